@@ -1,0 +1,181 @@
+//! The envelope: an 8-byte magic number, a 32-bit version, the body, and a CRC-32 of all three.
+//!
+//! The checksum tells accidental damage from a wrong key. It authenticates nothing.
+
+use std::fmt;
+
+use serde::Serialize;
+use serde::de::Deserialize;
+
+const MAGIC_BYTES: usize = 8;
+const HEADER_BYTES: usize = MAGIC_BYTES + 4;
+
+/// The kinds of file that fxa writes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum FileKind {
+    /// One compiled source file.
+    Object,
+    /// A linked template, ready to seal.
+    Program,
+    /// A processor's private key.
+    Identity,
+    /// A processor's public key.
+    PublicKey,
+    /// A sealed program with its input.
+    Job,
+    /// What the user keeps to open a job's result.
+    Secret,
+    /// What a finished job wrote.
+    Result,
+    /// A job stopped part way.
+    Checkpoint,
+}
+
+/// Why a file could not be read.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum FormatError {
+    /// The file does not start with any of fxa's magic numbers.
+    #[error("this is not an fxa {0}")]
+    Unrecognised(FileKind),
+    /// The file is one of fxa's, of another kind.
+    #[error("this is an fxa {found}, where an fxa {expected} is needed")]
+    WrongKind {
+        /// The kind asked for.
+        expected: FileKind,
+        /// The kind of the file.
+        found: FileKind,
+    },
+    /// A later fxa wrote the file.
+    #[error("this {kind} has format version {version}, and this fxa reads up to version {}; upgrade fxa", kind.version())]
+    NewerVersion {
+        /// The kind of the file.
+        kind: FileKind,
+        /// The version it declares.
+        version: u32,
+    },
+    /// The file was cut short or changed.
+    #[error("this {0} is damaged: it was cut short or changed")]
+    Damaged(FileKind),
+}
+
+impl FileKind {
+    const ALL: [Self; 8] = [
+        Self::Object,
+        Self::Program,
+        Self::Identity,
+        Self::PublicKey,
+        Self::Job,
+        Self::Secret,
+        Self::Result,
+        Self::Checkpoint,
+    ];
+
+    /// The magic number, the version written, and the name in messages.
+    const fn description(self) -> (&'static [u8; MAGIC_BYTES], u32, &'static str) {
+        match self {
+            Self::Object => (b"\x89FXAOBJ\n", 1, "object file"),
+            Self::Program => (b"\x89FXAPRG\n", 1, "program"),
+            Self::Identity => (b"\x89FXAKEY\n", 1, "private key"),
+            Self::PublicKey => (b"\x89FXAPUB\n", 1, "public key"),
+            Self::Job => (b"\x89FXAJOB\n", 1, "job"),
+            Self::Secret => (b"\x89FXASEC\n", 1, "secret"),
+            Self::Result => (b"\x89FXARES\n", 1, "result"),
+            Self::Checkpoint => (b"\x89FXACKP\n", 1, "checkpoint"),
+        }
+    }
+
+    /// The format version that this fxa writes, and the newest that it reads.
+    pub const fn version(self) -> u32 {
+        self.description().1
+    }
+
+    /// The kind that the magic number of `file` declares.
+    pub fn of(file: &[u8]) -> Option<Self> {
+        Self::ALL.into_iter().find(|kind| file.starts_with(kind.description().0))
+    }
+
+    /// The magic number and the version, for a format that authenticates them.
+    pub fn header(self) -> [u8; HEADER_BYTES] {
+        let mut header = [0; HEADER_BYTES];
+        header[..MAGIC_BYTES].copy_from_slice(self.description().0);
+        header[MAGIC_BYTES..].copy_from_slice(&self.version().to_le_bytes());
+        header
+    }
+
+    /// Puts `body` in an envelope.
+    pub fn wrap(self, body: &[u8]) -> Vec<u8> {
+        let mut file = Vec::with_capacity(HEADER_BYTES + body.len() + 4);
+        file.extend(self.header());
+        file.extend(body);
+        file.extend(crc32fast::hash(&file).to_le_bytes());
+        file
+    }
+
+    /// Checks the envelope of `file` and returns its body.
+    pub fn body(self, file: &[u8]) -> Result<&[u8], FormatError> {
+        match Self::of(file) {
+            None => return Err(FormatError::Unrecognised(self)),
+            Some(found) if found != self => {
+                return Err(FormatError::WrongKind { expected: self, found });
+            }
+            Some(_) => {}
+        }
+        let damaged = || FormatError::Damaged(self);
+        let version = u32::from_le_bytes(*file[MAGIC_BYTES..].first_chunk().ok_or_else(damaged)?);
+        if version > self.version() {
+            return Err(FormatError::NewerVersion { kind: self, version });
+        }
+        let (checked, checksum) = file.split_last_chunk().ok_or_else(damaged)?;
+        if version == 0 || crc32fast::hash(checked) != u32::from_le_bytes(*checksum) {
+            return Err(damaged());
+        }
+        checked.get(HEADER_BYTES..).ok_or_else(damaged)
+    }
+
+    /// Makes a file whose body is `value` in the postcard wire format.
+    pub fn encode(self, value: &impl Serialize) -> Vec<u8> {
+        self.wrap(&postcard::to_stdvec(value).expect("fxa's types serialise without error"))
+    }
+
+    /// Reads a file made by [`FileKind::encode`].
+    pub fn decode<'a, T: Deserialize<'a>>(self, file: &'a [u8]) -> Result<T, FormatError> {
+        match postcard::take_from_bytes(self.body(file)?) {
+            Ok((value, [])) => Ok(value),
+            _ => Err(FormatError::Damaged(self)),
+        }
+    }
+}
+
+impl fmt::Display for FileKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.description().2)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_changed_byte_and_every_truncation_is_refused() {
+        let file = FileKind::Job.encode(&"body");
+        assert_eq!(FileKind::Job.decode(&file), Ok("body"));
+        for position in 0..file.len() {
+            let mut changed = file.clone();
+            changed[position] ^= 0x10;
+            assert!(FileKind::Job.body(&changed).is_err());
+            assert!(FileKind::Job.body(&file[..position]).is_err());
+        }
+    }
+
+    #[test]
+    fn another_kind_and_a_newer_version_are_named() {
+        let mut file = FileKind::Secret.wrap(b"");
+        let message = FileKind::Job.body(&file).unwrap_err().to_string();
+        assert_eq!(message, "this is an fxa secret, where an fxa job is needed");
+        file[MAGIC_BYTES] = 9;
+        assert!(FileKind::Secret.body(&file).unwrap_err().to_string().contains("version 9"));
+    }
+}
