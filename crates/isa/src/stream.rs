@@ -1,0 +1,41 @@
+//! The numbered streams that `in` and `out` reach. Each word on a stream carries one byte.
+
+use serde::{Deserialize, Serialize};
+
+/// A stream of bytes between the user and the program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub enum Stream {
+    /// Standard input.
+    Stdin,
+    /// Standard output.
+    Stdout,
+    /// Standard error.
+    Stderr,
+    /// The command-line arguments, each ended by a NUL.
+    Arguments,
+    /// Files brought in: for each, its name, a NUL, a 32-bit length and its contents.
+    FilesIn,
+    /// Files written, in the form of [`Stream::FilesIn`].
+    FilesOut,
+}
+
+impl Stream {
+    /// Every stream, in the order of their numbers.
+    pub const ALL: [Self; 6] =
+        [Self::Stdin, Self::Stdout, Self::Stderr, Self::Arguments, Self::FilesIn, Self::FilesOut];
+
+    /// The stream with this number.
+    pub fn from_number(number: i32) -> Option<Self> {
+        Self::ALL.get(usize::try_from(number).ok()?).copied()
+    }
+
+    /// The number that instructions use.
+    pub const fn number(self) -> i32 {
+        self as i32
+    }
+
+    /// Whether the program reads this stream. It writes the others.
+    pub const fn is_input(self) -> bool {
+        matches!(self, Self::Stdin | Self::Arguments | Self::FilesIn)
+    }
+}
