@@ -1,0 +1,30 @@
+//! The intermediate form between C and FxA. This crate knows no offsets.
+//!
+//! A [`Module`] is a table of symbols. A [`Function`] is in SSA form, with block parameters where
+//! paths join. Values are untyped words and pairs, as registers are, and arithmetic is the
+//! instruction set's own [`Operation`], so the compiler folds constants exactly as the processor
+//! computes them. Constants and addresses are [`Operand`]s rather than instructions.
+
+mod adapt;
+mod builder;
+mod cfg;
+mod function;
+mod instruction;
+pub mod link;
+mod module;
+mod object;
+mod print;
+mod verify;
+
+pub use adapt::adapt_calls;
+pub use builder::Builder;
+pub use cfg::{Cfg, Dominators};
+pub use function::{Attributes, Block, BlockData, Function, Inlining, Signature, Slot, Value};
+pub use fxa_isa::{Comparison, LoadKind, Operation, Relation, Scalar, Size, Stream, Width};
+pub use instruction::{Call, Case, Edge, Inst, InstKind, Operand, Terminator};
+pub use module::{
+    Data, Definition, Initialiser, Linkage, Location, Module, Relocation, SourceFile, Symbol,
+    SymbolData,
+};
+pub use object::{Field, Object, Shape};
+pub use verify::{VerifyError, verify, verify_function};

@@ -1,0 +1,217 @@
+//! A translation unit, or a linked program: symbols and their definitions.
+
+use cranelift_entity::{PrimaryMap, entity_impl};
+use fxa_format::{FileKind, FormatError};
+use serde::{Deserialize, Serialize};
+
+use crate::{Function, Object, Operand, verify};
+
+/// A function or a static object.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Symbol(u32);
+entity_impl!(Symbol, "sym");
+
+/// A source file's name.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct SourceFile(u32);
+entity_impl!(SourceFile, "file");
+
+/// A place in the source. Lines and columns count from 1; a column counts bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Location {
+    /// The file. It means nothing when `line` is 0.
+    pub file: SourceFile,
+    /// The line, or 0 for code that no source line stands for.
+    pub line: u32,
+    /// The column.
+    pub column: u32,
+}
+
+impl Location {
+    /// No place in the source.
+    pub const NONE: Self = Self { file: SourceFile(0), line: 0, column: 0 };
+
+    /// Whether this names a place.
+    pub fn is_known(self) -> bool {
+        self.line != 0
+    }
+}
+
+/// Symbols, with the source files that their locations name.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Module {
+    /// Everything defined or referred to.
+    pub symbols: PrimaryMap<Symbol, SymbolData>,
+    /// The names of the source files.
+    pub files: PrimaryMap<SourceFile, String>,
+    /// Functions to run before `main`. Linking turns these into calls.
+    pub constructors: Vec<Initialiser>,
+    /// Functions to run after `main`. Linking turns these into calls.
+    pub destructors: Vec<Initialiser>,
+    /// Where a linked program starts. Only what it reaches is needed.
+    pub entry: Option<Symbol>,
+}
+
+/// A constructor or a destructor.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Initialiser {
+    /// Lower priorities construct earlier and destroy later. The default is 65535.
+    pub priority: u16,
+    /// The function to call.
+    pub function: Symbol,
+}
+
+/// A symbol's name and what it stands for.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct SymbolData {
+    /// The name. Internal names need not be unique.
+    pub name: String,
+    /// How other modules see it.
+    pub linkage: Linkage,
+    /// What it stands for.
+    pub definition: Definition,
+}
+
+/// How the linker treats a symbol.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Linkage {
+    /// Seen by this module alone.
+    Internal,
+    /// Seen by all. Two such definitions are an error.
+    External,
+    /// A tentative definition under `-fcommon`: it yields to an external one, or else the largest wins.
+    Common,
+    /// A definition that yields to any other, or a reference that is null when nothing defines it.
+    Weak,
+}
+
+/// What a symbol stands for.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Definition {
+    /// Defined elsewhere.
+    Undefined,
+    /// Code.
+    Function(Box<Function>),
+    /// A static object.
+    Data(Box<Data>),
+    /// Another name for a symbol of this module. Linking removes these.
+    Alias(Symbol),
+    /// The first address after all static data. Only the linker defines it.
+    HeapStart,
+}
+
+/// A static object and its first contents.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Data {
+    /// Its size and shape.
+    pub object: Object,
+    /// Its first bytes. The rest are zero.
+    pub contents: Vec<u8>,
+    /// Words that hold addresses, in place of what `contents` has there.
+    pub relocations: Vec<Relocation>,
+    /// Whether the program may not write it, so that loads from it can be folded.
+    pub constant: bool,
+}
+
+/// A word of static data that holds an address.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Relocation {
+    /// Bytes from the start of the object.
+    pub position: u32,
+    /// The symbol whose address it holds.
+    pub target: Symbol,
+    /// Bytes added to that address.
+    pub displacement: i32,
+}
+
+impl Definition {
+    /// Visits each symbol that this refers to, with the place that refers to it.
+    pub fn for_each_reference(&self, mut visit: impl FnMut(Symbol, Location)) {
+        match self {
+            Self::Function(function) => function.for_each_operand(|operand, location| {
+                if let Operand::Symbol(symbol, _) = operand {
+                    visit(symbol, location);
+                }
+            }),
+            Self::Data(data) => {
+                data.relocations.iter().for_each(|held| visit(held.target, data.object.location));
+            }
+            Self::Alias(target) => visit(*target, Location::NONE),
+            Self::Undefined | Self::HeapStart => {}
+        }
+    }
+
+    /// Where it is in the source.
+    pub fn location(&self) -> Location {
+        match self {
+            Self::Function(function) => function.location,
+            Self::Data(data) => data.object.location,
+            _ => Location::NONE,
+        }
+    }
+}
+
+impl Module {
+    /// Adds a symbol.
+    pub fn add(&mut self, name: &str, linkage: Linkage, definition: Definition) -> Symbol {
+        self.symbols.push(SymbolData { name: name.to_owned(), linkage, definition })
+    }
+
+    /// The code of `symbol`, if this module defines it as a function.
+    pub fn function(&self, symbol: Symbol) -> Option<&Function> {
+        match &self.symbols[symbol].definition {
+            Definition::Function(function) => Some(function),
+            _ => None,
+        }
+    }
+
+    /// [`Module::function`], to change.
+    pub fn function_mut(&mut self, symbol: Symbol) -> Option<&mut Function> {
+        match &mut self.symbols[symbol].definition {
+            Definition::Function(function) => Some(function),
+            _ => None,
+        }
+    }
+
+    /// The object of `symbol`, if this module defines it as data.
+    pub fn data(&self, symbol: Symbol) -> Option<&Data> {
+        match &self.symbols[symbol].definition {
+            Definition::Data(data) => Some(data),
+            _ => None,
+        }
+    }
+
+    /// Every function defined.
+    pub fn functions(&self) -> impl Iterator<Item = (Symbol, &Function)> {
+        self.symbols.keys().filter_map(|symbol| Some((symbol, self.function(symbol)?)))
+    }
+
+    /// The symbols that the entry reaches, in the order first met. Without an entry, none.
+    pub fn reachable(&self) -> Vec<Symbol> {
+        let mut found = Vec::from_iter(self.entry);
+        let mut seen = cranelift_entity::EntitySet::new();
+        seen.extend(self.entry);
+        let mut next = 0;
+        while let Some(&symbol) = found.get(next) {
+            next += 1;
+            self.symbols[symbol].definition.for_each_reference(|referred, _| {
+                if seen.insert(referred) {
+                    found.push(referred);
+                }
+            });
+        }
+        found
+    }
+
+    /// The contents of an object file.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        FileKind::Object.encode(self)
+    }
+
+    /// Reads and verifies an object file.
+    pub fn from_bytes(file: &[u8]) -> Result<Self, FormatError> {
+        let module = FileKind::Object.decode(file)?;
+        verify(&module).map_err(|_| FormatError::Damaged(FileKind::Object))?;
+        Ok(module)
+    }
+}

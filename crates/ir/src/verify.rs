@@ -1,0 +1,225 @@
+//! Checks that a module is well formed, so that later stages need not.
+
+use cranelift_entity::SecondaryMap;
+use fxa_isa::{Width, memory_map};
+
+use crate::{
+    Block, Cfg, Data, Definition, Dominators, Function, Inst, InstKind, Location, Module, Object,
+    Operand, Terminator, Value,
+};
+
+/// A way in which a module is malformed.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("malformed intermediate code in `{symbol}`: {problem}")]
+pub struct VerifyError {
+    /// The symbol whose definition is at fault.
+    pub symbol: String,
+    /// What is wrong.
+    pub problem: String,
+}
+
+type Verdict = Result<(), String>;
+
+macro_rules! require {
+    ($condition:expr, $($problem:tt)+) => {
+        if !$condition {
+            return Err(format!($($problem)+));
+        }
+    };
+}
+
+/// Verifies every definition in `module`.
+pub fn verify(module: &Module) -> Result<(), VerifyError> {
+    let initialisers = module.constructors.iter().chain(&module.destructors);
+    let mut roots = initialisers.map(|initialiser| initialiser.function).chain(module.entry);
+    if let Some(root) = roots.find(|&root| !module.symbols.is_valid(root)) {
+        return Err(VerifyError { symbol: root.to_string(), problem: "no such symbol".into() });
+    }
+    module.symbols.values().try_for_each(|symbol| {
+        match &symbol.definition {
+            Definition::Function(function) => verify_function(module, function),
+            Definition::Data(data) => verify_data(module, data),
+            Definition::Alias(target) if !module.symbols.is_valid(*target) => {
+                Err(format!("there is no {target}"))
+            }
+            _ => Ok(()),
+        }
+        .map_err(|problem| VerifyError { symbol: symbol.name.clone(), problem })
+    })
+}
+
+fn verify_location(module: &Module, location: Location) -> Verdict {
+    let valid = !location.is_known() || module.files.is_valid(location.file);
+    require!(valid, "there is no {}", location.file);
+    Ok(())
+}
+
+fn verify_object(module: &Module, object: &Object) -> Verdict {
+    require!(object.alignment.is_power_of_two(), "an alignment is not a power of two");
+    verify_location(module, object.location)
+}
+
+fn verify_data(module: &Module, data: &Data) -> Verdict {
+    let size = u64::from(data.object.size);
+    require!(data.contents.len() as u64 <= size, "the contents overrun the object");
+    for relocation in &data.relocations {
+        require!(u64::from(relocation.position) + 4 <= size, "an address overruns the object");
+        require!(module.symbols.is_valid(relocation.target), "there is no {}", relocation.target);
+    }
+    verify_object(module, &data.object)
+}
+
+/// Verifies one function, whose symbols and files are those of `module`. The error says what is wrong.
+pub fn verify_function(module: &Module, function: &Function) -> Result<(), String> {
+    verify_references(module, function)?;
+    let parameters = function.parameters().iter().map(|&value| function.values[value]);
+    let matches = parameters.eq(function.signature.parameters.iter().copied());
+    require!(matches, "the entry block does not match the signature");
+
+    let cfg = Cfg::new(function);
+    for &block in cfg.order() {
+        let data = &function.blocks[block];
+        (data.insts.iter().try_for_each(|inst| verify_inst(function, inst)))
+            .and_then(|()| verify_terminator(function, &data.terminator))
+            .map_err(|problem| format!("{block}: {problem}"))?;
+    }
+    verify_dominance(function, &cfg)
+}
+
+/// Every index names something, in unreachable blocks too.
+fn verify_references(module: &Module, function: &Function) -> Verdict {
+    require!(!function.blocks.is_empty(), "there is no entry block");
+    verify_location(module, function.location)?;
+    for object in function.slots.values() {
+        require!(object.alignment <= memory_map::STACK_ALIGNMENT, "a slot is over-aligned");
+        verify_object(module, object)?;
+    }
+    for block in function.blocks.values() {
+        let results = block.insts.iter().flat_map(|inst| &inst.result);
+        for &value in block.parameters.iter().chain(results) {
+            require!(function.values.is_valid(value), "there is no {value}");
+        }
+        for edge in block.terminator.edges() {
+            let valid = function.blocks.is_valid(edge.to) && edge.to != Block::ENTRY;
+            require!(valid, "nothing may jump to {}", edge.to);
+        }
+        verify_location(module, block.location)?;
+        block.insts.iter().try_for_each(|inst| verify_location(module, inst.location))?;
+    }
+    let mut verdict = Ok(());
+    function.for_each_operand(|operand, _| {
+        let valid = match operand {
+            Operand::Value(value) => function.values.is_valid(value),
+            Operand::Symbol(symbol, _) => module.symbols.is_valid(symbol),
+            Operand::Slot(slot, _) => function.slots.is_valid(slot),
+            Operand::Word(_) | Operand::Pair(_) => true,
+        };
+        if !valid {
+            verdict = Err(format!("there is no {operand}"));
+        }
+    });
+    verdict
+}
+
+fn verify_widths(
+    function: &Function,
+    operands: &[Operand],
+    widths: impl IntoIterator<Item = Width>,
+) -> Verdict {
+    let matches = operands.iter().map(|&operand| function.width(operand)).eq(widths);
+    require!(matches, "wrong number or width of operands in {operands:?}");
+    Ok(())
+}
+
+fn verify_inst(function: &Function, inst: &Inst) -> Verdict {
+    let words = |operands: &[Operand]| {
+        verify_widths(function, operands, operands.iter().map(|_| Width::Word))
+    };
+    if !matches!(inst.kind, InstKind::Call(_)) {
+        let width = inst.result.map(|value| function.values[value]);
+        require!(width == inst.kind.result_width(), "wrong result in `{inst}`");
+    }
+    match &inst.kind {
+        InstKind::Compute(operation, operands) => {
+            verify_widths(function, operands, operation.operands().iter().map(|s| s.width()))
+        }
+        &InstKind::Index { base: a, index: b, .. } | &InstKind::Copy { to: a, from: b, .. } => {
+            words(&[a, b])
+        }
+        &InstKind::Load { address, .. } | &InstKind::Clear { to: address, .. } => words(&[address]),
+        &InstKind::Store { size, address, value, .. } => {
+            verify_widths(function, &[address, value], [Width::Word, size.width()])
+        }
+        InstKind::Call(call) if call.named.unwrap_or(0) as usize > call.arguments.len() => {
+            Err("too few arguments".into())
+        }
+        InstKind::Call(call) => words(&[call.callee]),
+        InstKind::In(stream) if !stream.is_input() => Err("not an input stream".into()),
+        InstKind::Out(stream, _) if stream.is_input() => Err("not an output stream".into()),
+        &InstKind::Out(_, byte) => words(&[byte]),
+        InstKind::VariadicArguments if !function.signature.variadic => {
+            Err("the function is not variadic".into())
+        }
+        _ => Ok(()),
+    }
+    .map_err(|problem| format!("`{inst}`: {problem}"))
+}
+
+fn verify_terminator(function: &Function, terminator: &Terminator) -> Verdict {
+    for edge in terminator.edges() {
+        let parameters = function.blocks[edge.to].parameters.iter();
+        verify_widths(function, &edge.arguments, parameters.map(|&value| function.values[value]))?;
+    }
+    match terminator {
+        Terminator::Branch { comparison, operands, .. } => {
+            verify_widths(function, operands, [comparison.scalar().width(); 2])
+        }
+        Terminator::Switch { value, cases, edges } => {
+            let greatest = function.width(*value).mask();
+            require!(!edges.is_empty(), "a switch has no default");
+            require!(cases.is_sorted_by(|a, b| a.last < b.first), "cases are out of order");
+            for case in cases {
+                require!(case.first <= case.last && case.last <= greatest, "a case has no values");
+                require!((case.edge as usize) < edges.len(), "a case has no edge");
+            }
+            Ok(())
+        }
+        Terminator::Return(value) => {
+            verify_widths(function, value.as_slice(), function.signature.result)
+        }
+        &Terminator::Exit(status) => verify_widths(function, &[status], [Width::Word]),
+        &Terminator::Resume { return_address, stack, value } => {
+            verify_widths(function, &[return_address, stack, value], [Width::Word; 3])
+        }
+        Terminator::Jump(_) | Terminator::Unreachable => Ok(()),
+    }
+}
+
+/// Each value is defined once, before every use on every path.
+fn verify_dominance(function: &Function, cfg: &Cfg) -> Verdict {
+    let dominators = Dominators::new(cfg);
+    let mut homes = SecondaryMap::<Value, Option<Block>>::new();
+    for &block in cfg.order() {
+        let define = |homes: &mut SecondaryMap<_, Option<_>>, value: Value| {
+            require!(homes[value].replace(block).is_none(), "{value} is defined twice");
+            Ok(())
+        };
+        let mut verdict = Ok(());
+        let mut check = |homes: &SecondaryMap<_, Option<_>>, operand: &Operand| {
+            if let Some(value) = operand.value()
+                && !homes[value].is_some_and(|home| dominators.dominates(home, block))
+            {
+                verdict = Err(format!("{block} uses {value}, which is not defined on every path"));
+            }
+        };
+        let data = &function.blocks[block];
+        data.parameters.iter().try_for_each(|&value| define(&mut homes, value))?;
+        for inst in &data.insts {
+            inst.kind.for_each_operand(|operand| check(&homes, operand));
+            inst.result.into_iter().try_for_each(|value| define(&mut homes, value))?;
+        }
+        data.terminator.for_each_operand(|operand| check(&homes, operand));
+        verdict?;
+    }
+    Ok(())
+}
