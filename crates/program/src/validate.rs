@@ -1,0 +1,109 @@
+//! Checks that a program can be sealed. Whether its offsets are right is the checker's question.
+
+use fxa_isa::{InvalidInstruction, Op, Pc, Register, memory_map};
+
+use crate::{Constant, Form, OffsetVar, Program};
+
+/// A way in which a program is malformed.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum InvalidProgram {
+    /// There is nothing to run.
+    #[error("the program has no instructions")]
+    Empty,
+    /// An instruction's fields do not fit its opcode.
+    #[error("instruction {0}: {1}")]
+    Instruction(Pc, InvalidInstruction),
+    /// A diddle bit is on something other than a branch's first constant.
+    #[error("instruction {0}: only the first constant of a branch carries a diddle bit")]
+    Diddle(Pc),
+    /// Variables or coins are numbered beyond their count, or far beyond the code's needs.
+    #[error("offset variables and coins must be numbered from zero, without long gaps")]
+    Numbering,
+    /// Data is misaligned, out of order or outside the data region.
+    #[error("the data at {0:#x} is misaligned, out of order or outside the data region")]
+    Data(u32),
+    /// Functions are out of order, start outside the code, or give `zer` an offset.
+    #[error("the function at instruction {0} is out of place or gives `zer` an offset")]
+    Function(Pc),
+}
+
+/// Room for gaps in hand-written assembly, small enough that drawing a scheme stays cheap.
+const SPARE_NUMBERS: u64 = 1 << 16;
+
+impl Program {
+    pub(crate) fn constants(&self) -> impl Iterator<Item = &Constant> {
+        self.code.iter().flat_map(|instruction| &instruction.constants)
+    }
+
+    /// Every mention of an offset variable.
+    pub(crate) fn variables(&self) -> impl Iterator<Item = OffsetVar> {
+        let forms =
+            self.constants().map(|k| &k.form).chain(self.cells.iter().map(|cell| &cell.word));
+        let conventions =
+            self.functions.iter().flat_map(|function| [&function.entry, &function.exit]);
+        let agreed =
+            conventions.flat_map(|convention| &convention.registers).map(|agreed| agreed.1);
+        forms.flat_map(Form::terms).map(|term| term.0).chain(agreed)
+    }
+
+    /// Checks that the program is well formed.
+    pub fn validate(&self) -> Result<(), InvalidProgram> {
+        self.validate_code()?;
+        self.validate_numbering()?;
+        validate_extents(self.data.iter().map(|segment| (segment.address, segment.bytes.len())))?;
+        validate_extents(self.cells.iter().map(|cell| (cell.address, 4)))?;
+        let mut earliest = 0;
+        for function in &self.functions {
+            let mut agreed = function.entry.registers.iter().chain(&function.exit.registers);
+            if !(earliest..self.code.len() as Pc).contains(&function.start)
+                || agreed.any(|agreed| agreed.0 == Register::ZER)
+            {
+                return Err(InvalidProgram::Function(function.start));
+            }
+            earliest = function.start + 1;
+        }
+        Ok(())
+    }
+
+    fn validate_code(&self) -> Result<(), InvalidProgram> {
+        if self.code.is_empty() {
+            return Err(InvalidProgram::Empty);
+        }
+        for (pc, instruction) in (0..).zip(&self.code) {
+            (instruction.validate_at(pc, self.code.len()))
+                .map_err(|invalid| InvalidProgram::Instruction(pc, invalid))?;
+            let may_diddle = usize::from(matches!(instruction.op, Op::Branch(_)));
+            let mut others = instruction.constants.iter().skip(may_diddle);
+            if others.any(|constant| constant.coin.is_some_and(|used| used.diddles)) {
+                return Err(InvalidProgram::Diddle(pc));
+            }
+        }
+        Ok(())
+    }
+
+    fn validate_numbering(&self) -> Result<(), InvalidProgram> {
+        let coins = self.constants().filter_map(|k| Some(k.coin?.coin.as_u32()));
+        let valid = self.offsets >= Self::FIRST_FREE_OFFSET
+            && is_dense(self.offsets, self.variables().map(OffsetVar::as_u32))
+            && is_dense(self.coins, coins);
+        if valid { Ok(()) } else { Err(InvalidProgram::Numbering) }
+    }
+}
+
+/// Whether every number is below `count`, and `count` is not far above how many there are.
+fn is_dense(count: u32, mut numbers: impl Iterator<Item = u32>) -> bool {
+    let mentions = numbers.try_fold(0, |seen: u64, number| (number < count).then_some(seen + 1));
+    mentions.is_some_and(|mentions| u64::from(count) <= mentions + SPARE_NUMBERS)
+}
+
+fn validate_extents(extents: impl Iterator<Item = (u32, usize)>) -> Result<(), InvalidProgram> {
+    let mut earliest = u64::from(memory_map::DATA.start);
+    for (address, length) in extents {
+        let (start, end) = (u64::from(address), u64::from(address) + length as u64);
+        if start < earliest || end > u64::from(memory_map::DATA.end) || (start | end) % 4 != 0 {
+            return Err(InvalidProgram::Data(address));
+        }
+        earliest = end;
+    }
+    Ok(())
+}
