@@ -1,0 +1,37 @@
+//! `cargo xtask`: the checks and benchmarks that need more than Rust.
+
+mod bench;
+mod csmith;
+mod expect;
+mod process;
+mod suite;
+mod tools;
+mod trial;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// Checks and benchmarks that need gcc, Csmith or QEMU.
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Task {
+    /// Check the expected output of tests/programs against gcc, or write it
+    Expect(expect::Options),
+    /// Run a folder of C tests, and sort the failures by kind
+    Suite(suite::Options),
+    /// Compare random programs from Csmith with gcc
+    Csmith(csmith::Options),
+    /// Time programs beside `gcc -m32 -O2` and qemu-i386
+    Bench(bench::Options),
+}
+
+fn main() -> anyhow::Result<ExitCode> {
+    let passed = match Task::parse() {
+        Task::Expect(options) => expect::run(&options)?,
+        Task::Suite(options) => suite::run(&options)?,
+        Task::Csmith(options) => csmith::run(&options)?,
+        Task::Bench(options) => bench::run(&options)?,
+    };
+    Ok(if passed { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+}
