@@ -121,7 +121,7 @@ impl Program {
 
     /// What `register` starts with: the top of the stack in `sp`, nominal zero in the others.
     pub fn starting_word(register: Register) -> Form {
-        let nominal = if register == Register::SP { memory_map::STACK.end } else { 0 };
+        let nominal = if register == Register::SP { memory_map::STACK_START } else { 0 };
         Form::from(Self::starting_offset(register)) + nominal
     }
 

@@ -1,0 +1,68 @@
+//! The program's code as it grows, with the references to functions that are not yet placed.
+
+use fxa_ir::{Location, Symbol};
+use fxa_isa::{Instruction, Op, Pc};
+use fxa_program::{Constant, DebugInfo, Function, Program};
+use rustc_hash::FxHashMap;
+
+/// An instruction that is final, but for a function's position.
+pub struct Emitted {
+    pub instruction: Instruction<Constant>,
+    /// The function that it calls, or whose address its constant includes.
+    pub function: Option<Symbol>,
+    pub location: Location,
+}
+
+pub struct Code {
+    program: Program,
+    starts: FxHashMap<Symbol, Pc>,
+    references: Vec<(Pc, Symbol)>,
+}
+
+impl Code {
+    pub fn new(debug: DebugInfo) -> Self {
+        let program = Program { debug, ..Program::default() };
+        Self { program, starts: FxHashMap::default(), references: Vec::new() }
+    }
+
+    /// Where the next instruction goes.
+    pub fn pc(&self) -> Pc {
+        self.program.code.len() as Pc
+    }
+
+    pub fn start_function(&mut self, symbol: Symbol, name: &str, function: Function) {
+        let start = self.pc();
+        self.starts.insert(symbol, start);
+        self.program.debug.start_function(start, name);
+        self.program.functions.push(Function { start, ..function });
+    }
+
+    pub fn start_of(&self, function: Symbol) -> Pc {
+        self.starts[&function]
+    }
+
+    pub fn push(&mut self, Emitted { instruction, function, location }: Emitted) {
+        let pc = self.pc();
+        self.references.extend(function.map(|function| (pc, function)));
+        self.program.debug.start_line(pc, location.file.as_u32(), location.line);
+        self.program.code.push(instruction);
+    }
+
+    pub fn set_target(&mut self, pc: Pc, target: Pc) {
+        self.program.code[pc as usize].set_target(pc, target);
+    }
+
+    /// A program with this code, its functions and its source lines.
+    pub fn finish(mut self) -> Program {
+        for (pc, function) in self.references {
+            let (instruction, start) =
+                (&mut self.program.code[pc as usize], self.starts[&function]);
+            if instruction.op == Op::Call {
+                instruction.set_target(pc, start);
+            } else {
+                instruction.constants[0].form = instruction.constants[0].form + start;
+            }
+        }
+        self.program
+    }
+}

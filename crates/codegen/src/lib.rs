@@ -1,0 +1,88 @@
+//! From a linked module to a [`Program`]. This crate has no randomness: it only names offsets.
+//!
+//! Each function goes through these stages, a file each:
+//!
+//! 1. `legalise` expands what has no single instruction, such as copies and sparse switches.
+//! 2. `select` picks instructions on virtual registers, with nominal numbers and no offsets.
+//! 3. `plan` gives each virtual register an offset variable, and adds trailers where paths join.
+//! 4. `allocate` assigns registers. Its moves and spills are copies, which keep their offsets.
+//! 5. `stack` plans the offset of the stack pointer, which the spills need.
+//! 6. `emit` works out each constant, and `arrange` joins the blocks with branches.
+
+mod abi;
+mod allocate;
+mod arrange;
+mod code;
+mod constants;
+mod data;
+mod emit;
+mod legalise;
+mod machine;
+mod plan;
+mod select;
+mod stack;
+mod variables;
+
+use fxa_ir::link::Place;
+use fxa_ir::{Module, Symbol};
+use fxa_program::{DebugInfo, Program, Protection};
+
+use crate::abi::Conventions;
+use crate::allocate::Allocator;
+use crate::code::Code;
+use crate::data::Addresses;
+use crate::variables::Variables;
+
+/// Why a module does not fit the machine.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum CodegenError {
+    /// The static objects do not fit the address space.
+    #[error("`{name}` does not fit: static data is limited to {} MiB", data::LIMIT >> 20)]
+    DataTooLarge {
+        /// The first object that does not fit.
+        name: String,
+        /// Its definition.
+        place: Option<Place>,
+    },
+    /// One function's stack objects could reach past the stack's guard.
+    #[error("the local variables of `{name}` take more than the limit of {} MiB", select::FRAME_LIMIT >> 20)]
+    FrameTooLarge {
+        /// The function.
+        name: String,
+        /// Its definition.
+        place: Option<Place>,
+    },
+    /// The module has no function to start at.
+    #[error("the program has no entry point")]
+    NoEntry,
+}
+
+/// Compiles what the entry of `module` reaches. Every symbol reached must be defined.
+pub fn generate(mut module: Module, protection: Protection) -> Result<Program, CodegenError> {
+    module.entry.and_then(|entry| module.function(entry)).ok_or(CodegenError::NoEntry)?;
+    fxa_ir::adapt_calls(&mut module);
+    let symbols = module.reachable();
+    let functions: Vec<Symbol> =
+        symbols.iter().copied().filter(|&symbol| module.function(symbol).is_some()).collect();
+    for &symbol in &functions {
+        legalise::legalise(module.function_mut(symbol).expect("a function"));
+    }
+
+    let mut variables = Variables::default();
+    let addresses = Addresses::assign(&module, &symbols)?;
+    let conventions = Conventions::agree(&module, &symbols, &mut variables);
+    let mut allocator = Allocator::default();
+    let mut code = Code::new(DebugInfo::new(module.files.values().cloned().collect()));
+    for &symbol in &functions {
+        let mut function = select::select(&module, symbol, &addresses, &conventions)?;
+        let offsets = plan::plan(&mut function, &conventions, &mut variables);
+        let allocation = allocator.allocate(&function);
+        let blocks = emit::emit(&function, &offsets, &allocation, &conventions, &mut variables);
+        code.start_function(symbol, &module.symbols[symbol].name, conventions.declare(symbol));
+        arrange::arrange(blocks, protection.conditions, &mut variables, &mut code);
+    }
+
+    let data = addresses.image(&module, |function| code.start_of(function));
+    let (offsets, coins) = variables.counts();
+    Ok(Program { protection, offsets, coins, data, ..code.finish() })
+}
