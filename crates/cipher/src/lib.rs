@@ -1,0 +1,49 @@
+//! The encrypted word of the FxA machine, its domains, and the keys behind it.
+//!
+//! A value passes through three types on its way out of the core:
+//!
+//! ```text
+//! u32, nominal ── Offset::mask ──► Masked ── WordCipher::encrypt, with a Padding ──► Ciphertext
+//! ```
+//!
+//! Only a [`Ciphertext`] can be printed. [`Masked`], [`Offset`] and the keys have no `Display`, and
+//! their `Debug` shows nothing. `docs/formats.md` gives every layout and derivation.
+
+mod authenticated;
+mod ciphertext;
+mod identity;
+mod key;
+mod line;
+mod offsets;
+mod padding;
+mod randomness;
+mod word;
+mod word_cipher;
+
+pub use authenticated::{Forged, TAG_BYTES};
+pub use ciphertext::{Block, Ciphertext, Ciphertexts};
+pub use identity::{Fingerprint, Identity, PublicKey, WrappedKey};
+pub use key::{AesKey, JobCipher, JobId, JobKey, Salt};
+pub use line::{LINE_BYTES, LINE_WORDS, LineNumber, Space};
+pub use offsets::KeyedOffsets;
+pub use padding::{Domain, Padding};
+pub use randomness::Randomness;
+pub use word::{Masked, Masking, Offset, OffsetBits};
+pub use word_cipher::{ForeignWord, WordCipher};
+
+/// Implements `Debug` so that it names the type and shows nothing of the value.
+macro_rules! conceal {
+    ($($secret:ident),+) => {$(
+        impl std::fmt::Debug for $secret {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                f.write_str(concat!(stringify!($secret), "(..)"))
+            }
+        }
+    )+};
+}
+
+conceal!(AesKey, Identity, JobKey, KeyedOffsets, Masked, Offset, Randomness, WordCipher);
+
+fn write_hex(f: &mut std::fmt::Formatter<'_>, bytes: &[u8]) -> std::fmt::Result {
+    bytes.iter().try_for_each(|byte| write!(f, "{byte:02x}"))
+}
