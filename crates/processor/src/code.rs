@@ -1,0 +1,110 @@
+//! Instructions inside the core: validated, with their constants decrypted.
+
+use fxa_cipher::{Ciphertext, ForeignWord, Masked, WordCipher};
+use fxa_format::FileKind;
+use fxa_isa::{Instruction, Op, Pc, Register};
+use fxa_job::{JobError, UnlockedJob, decrypt_constant};
+
+/// The most constants that an opcode has.
+const MAX_CONSTANTS: usize = 7;
+
+/// A valid instruction, with the low lanes of its constants in clear.
+#[derive(Clone, Copy)]
+pub(crate) struct Decoded {
+    pub op: Op,
+    pub result: Register,
+    pub operands: [Register; 3],
+    pub diddle: bool,
+    pub immediate: i32,
+    /// In the order of the opcode's layout, and then zeros.
+    pub constants: [u32; MAX_CONSTANTS],
+}
+
+/// An instruction's first two constants in full. Only those added to a result need their high lane.
+pub(crate) type Addends = [Masked; 2];
+
+impl Decoded {
+    pub fn decrypt(
+        cipher: &WordCipher,
+        pc: Pc,
+        instruction: &Instruction<Ciphertext>,
+    ) -> Result<(Self, Addends), ForeignWord> {
+        let Instruction { op, result, operands, immediate, .. } = *instruction;
+        let constants = [0; MAX_CONSTANTS];
+        let mut decoded = Self { op, result, operands, diddle: false, immediate, constants };
+        let mut addends = Addends::default();
+        for position in 0..instruction.constants.len() {
+            let (constant, diddle) = decrypt_constant(cipher, pc, instruction, position)?;
+            decoded.constants[position] = constant.low();
+            decoded.diddle |= diddle;
+            if let Some(addend) = addends.get_mut(position) {
+                *addend = constant;
+            }
+        }
+        Ok((decoded, addends))
+    }
+
+    /// Where this instruction, standing at `pc`, jumps to. Its immediate must be a jump.
+    pub fn target(&self, pc: Pc) -> Pc {
+        match self.op {
+            Op::Jump | Op::Call => self.immediate as Pc,
+            _ => (pc + 1).wrapping_add_signed(self.immediate),
+        }
+    }
+}
+
+/// The indirect jumps that may land on one instruction.
+#[derive(Clone, Copy, Default)]
+#[repr(C)]
+pub(crate) struct Landing {
+    /// It is an `enter`.
+    pub call: bool,
+    /// It follows a `jal` or a `jalr`.
+    pub ret: bool,
+}
+
+/// A job's code, decrypted once. Every direct jump in it stays inside it.
+pub(crate) struct ClearCode {
+    pub instructions: Vec<Decoded>,
+    /// One for each instruction.
+    pub landings: Vec<Landing>,
+    /// One for each instruction if words are wide, and otherwise none.
+    pub addends: Vec<Addends>,
+    /// How many constants were decrypted.
+    pub constants: u64,
+}
+
+impl ClearCode {
+    /// Refuses the job unless every instruction is valid and every constant is in its own place.
+    pub fn load(job: &UnlockedJob) -> Result<Self, JobError> {
+        let (sealed, cipher) = (&job.contents().code, &job.cipher().words);
+        let mut code = Self {
+            instructions: Vec::with_capacity(sealed.len()),
+            landings: Vec::with_capacity(sealed.len()),
+            addends: Vec::new(),
+            constants: 0,
+        };
+        let mut follows_call = false;
+        for (pc, instruction) in (0..).zip(sealed.instructions()) {
+            let instruction = instruction?;
+            let (decoded, addends) = Decoded::decrypt(cipher, pc, &instruction)
+                .map_err(|_| JobError::ForeignWord(FileKind::Job))?;
+            code.instructions.push(decoded);
+            code.landings.push(Landing { call: decoded.op == Op::Enter, ret: follows_call });
+            if cipher.bits().is_wide() {
+                code.addends.push(addends);
+            }
+            code.constants += instruction.constants.len() as u64;
+            follows_call = matches!(decoded.op, Op::Call | Op::CallIndirect);
+        }
+        Ok(code)
+    }
+
+    /// The instruction at `pc`, if the code reaches that far.
+    #[inline]
+    pub fn fetch(&self, pc: Pc) -> Option<(&Decoded, Addends)> {
+        let decoded = self.instructions.get(pc as usize)?;
+        let narrow = || [0, 1].map(|position| Masked::default().plus(decoded.constants[position]));
+        Some((decoded, self.addends.get(pc as usize).copied().unwrap_or_else(narrow)))
+    }
+}

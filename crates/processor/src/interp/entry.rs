@@ -1,0 +1,170 @@
+//! What the interpreter dispatches on, and the list of its handlers.
+
+use fxa_isa::Register;
+
+/// One instruction, ready to run. Entries stand at the same positions as instructions, so a run can
+/// start or stop at any pc, and a superinstruction reads the entries after its own.
+#[derive(Clone, Copy)]
+#[repr(C, align(32))]
+pub(super) struct Entry {
+    pub kind: Kind,
+    pub result: Register,
+    pub operands: [Register; 3],
+    /// For a branch, the outcome of its test that makes it jump.
+    pub jumps_if: bool,
+    /// For an arm, how many instructions it stands for.
+    pub steps: u8,
+    /// The constants, in the order of the opcode's layout. No jump has more than four.
+    pub k: [u32; 6],
+}
+
+const DISTANCE: usize = 4;
+
+impl Entry {
+    /// How far a jump goes, counted from the instruction that would otherwise come next.
+    #[inline(always)]
+    pub fn distance(&self) -> isize {
+        self.k[DISTANCE] as i32 as isize
+    }
+
+    pub fn set_distance(&mut self, distance: i32) {
+        self.k[DISTANCE] = distance as u32;
+    }
+}
+
+/// Hands `$then!` the list of handlers. Each row has a kind, the instruction that it runs if that
+/// needs no more than a look at the opcode, and its method in `execute.rs`. A fusible row also names
+/// its two superinstructions: a constant load before it, and an `add` before it.
+macro_rules! handlers {
+    ($then:ident) => {
+        $then! {
+            fusible {
+                Constant ConstantConstant AddConstant => constant();
+                Add ConstantAdd AddAdd => add();
+                Sub ConstantSub AddSub [Op::Compute(Operation::Sub)] => sub();
+                Move ConstantMove AddMove [Op::Move(Width::Word)] => copy(Width::Word);
+                Mul ConstantMul AddMul [Op::Compute(Operation::Mul)] => compute(Operation::Mul);
+                Div ConstantDiv AddDiv [Op::Compute(Operation::Div)] => compute(Operation::Div);
+                DivU ConstantDivU AddDivU [Op::Compute(Operation::DivU)] => compute(Operation::DivU);
+                Rem ConstantRem AddRem [Op::Compute(Operation::Rem)] => compute(Operation::Rem);
+                RemU ConstantRemU AddRemU [Op::Compute(Operation::RemU)] => compute(Operation::RemU);
+                And ConstantAnd AddAnd [Op::Compute(Operation::And)] => compute(Operation::And);
+                Or ConstantOr AddOr [Op::Compute(Operation::Or)] => compute(Operation::Or);
+                Xor ConstantXor AddXor [Op::Compute(Operation::Xor)] => compute(Operation::Xor);
+                Sll ConstantSll AddSll [Op::Compute(Operation::Sll)] => compute(Operation::Sll);
+                Srl ConstantSrl AddSrl [Op::Compute(Operation::Srl)] => compute(Operation::Srl);
+                Sra ConstantSra AddSra [Op::Compute(Operation::Sra)] => compute(Operation::Sra);
+                Rol ConstantRol AddRol [Op::Compute(Operation::Rol)] => compute(Operation::Rol);
+                Select ConstantSelect AddSelect [Op::Compute(Operation::Select)] => compute(Operation::Select);
+                SllL ConstantSllL AddSllL [Op::Compute(Operation::SllL)] => compute(Operation::SllL);
+                SrlL ConstantSrlL AddSrlL [Op::Compute(Operation::SrlL)] => compute(Operation::SrlL);
+                SetEq ConstantSetEq AddSetEq => set(Comparison::Eq);
+                SetLess ConstantSetLess AddSetLess => set(Comparison::LtU);
+                Load ConstantLoad AddLoad [Op::Load(Width::Word)] => load(Width::Word);
+                Store ConstantStore AddStore [Op::Store(Width::Word)] => store(Width::Word);
+                LoadI8 ConstantLoadI8 AddLoadI8 [Op::LoadKeyed(LoadKind::I8)] => load_keyed(LoadKind::I8);
+                LoadU8 ConstantLoadU8 AddLoadU8 [Op::LoadKeyed(LoadKind::U8)] => load_keyed(LoadKind::U8);
+                LoadI16 ConstantLoadI16 AddLoadI16 [Op::LoadKeyed(LoadKind::I16)] => load_keyed(LoadKind::I16);
+                LoadU16 ConstantLoadU16 AddLoadU16 [Op::LoadKeyed(LoadKind::U16)] => load_keyed(LoadKind::U16);
+                LoadWord ConstantLoadWord AddLoadWord [Op::LoadKeyed(LoadKind::Word)] => load_keyed(LoadKind::Word);
+                LoadPair ConstantLoadPair AddLoadPair [Op::LoadKeyed(LoadKind::Pair)] => load_keyed(LoadKind::Pair);
+                StoreByte ConstantStoreByte AddStoreByte [Op::StoreKeyed(Size::Byte)] => store_keyed(Size::Byte);
+                StoreHalf ConstantStoreHalf AddStoreHalf [Op::StoreKeyed(Size::Half)] => store_keyed(Size::Half);
+                StoreWord ConstantStoreWord AddStoreWord [Op::StoreKeyed(Size::Word)] => store_keyed(Size::Word);
+                StorePair ConstantStorePair AddStorePair [Op::StoreKeyed(Size::Pair)] => store_keyed(Size::Pair);
+                BranchEq ConstantBranchEq AddBranchEq => branch(Comparison::Eq);
+                BranchLess ConstantBranchLess AddBranchLess => branch(Comparison::LtU);
+                GarbledEq ConstantGarbledEq AddGarbledEq => garbled(Comparison::Eq);
+                GarbledLess ConstantGarbledLess AddGarbledLess => garbled(Comparison::LtU);
+                Jump ConstantJump AddJump [Op::Skip | Op::Jump] => jump();
+                Call ConstantCall AddCall [Op::Call] => call();
+                Return ConstantReturn AddReturn [Op::Return] => ret();
+            }
+            single {
+                Leave [Op::In | Op::Out | Op::Exit] => leave();
+                Nop [Op::Nop | Op::Enter] => nop();
+                Arm => arm();
+                ComputeAny => compute_any();
+                MovePair [Op::Move(Width::Pair)] => copy(Width::Pair);
+                ConstantPair => constant_pair();
+                AddHalves => add_halves();
+                ExtendI8 [Op::Compute(Operation::ExtendI8)] => compute(Operation::ExtendI8);
+                ExtendU8 [Op::Compute(Operation::ExtendU8)] => compute(Operation::ExtendU8);
+                ExtendI16 [Op::Compute(Operation::ExtendI16)] => compute(Operation::ExtendI16);
+                ExtendU16 [Op::Compute(Operation::ExtendU16)] => compute(Operation::ExtendU16);
+                ExtendI32 [Op::Compute(Operation::ExtendI32)] => compute(Operation::ExtendI32);
+                ExtendU32 [Op::Compute(Operation::ExtendU32)] => compute(Operation::ExtendU32);
+                Low [Op::Compute(Operation::Low)] => compute(Operation::Low);
+                High [Op::Compute(Operation::High)] => compute(Operation::High);
+                AddL [Op::Compute(Operation::AddL)] => compute(Operation::AddL);
+                SubL [Op::Compute(Operation::SubL)] => compute(Operation::SubL);
+                MulL [Op::Compute(Operation::MulL)] => compute(Operation::MulL);
+                AndL [Op::Compute(Operation::AndL)] => compute(Operation::AndL);
+                OrL [Op::Compute(Operation::OrL)] => compute(Operation::OrL);
+                XorL [Op::Compute(Operation::XorL)] => compute(Operation::XorL);
+                SraL [Op::Compute(Operation::SraL)] => compute(Operation::SraL);
+                AddF [Op::Compute(Operation::AddF)] => compute(Operation::AddF);
+                SubF [Op::Compute(Operation::SubF)] => compute(Operation::SubF);
+                MulF [Op::Compute(Operation::MulF)] => compute(Operation::MulF);
+                DivF [Op::Compute(Operation::DivF)] => compute(Operation::DivF);
+                AddD [Op::Compute(Operation::AddD)] => compute(Operation::AddD);
+                SubD [Op::Compute(Operation::SubD)] => compute(Operation::SubD);
+                MulD [Op::Compute(Operation::MulD)] => compute(Operation::MulD);
+                DivD [Op::Compute(Operation::DivD)] => compute(Operation::DivD);
+                I32ToD [Op::Compute(Operation::I32ToD)] => compute(Operation::I32ToD);
+                LoadTwo [Op::Load(Width::Pair)] => load(Width::Pair);
+                StoreTwo [Op::Store(Width::Pair)] => store(Width::Pair);
+                BranchEqL => branch(Comparison::EqL);
+                BranchLessL => branch(Comparison::LtUL);
+                BranchEqF => branch(Comparison::EqF);
+                BranchLtF => branch(Comparison::LtF);
+                BranchLeF => branch(Comparison::LeF);
+                BranchEqD => branch(Comparison::EqD);
+                BranchLtD => branch(Comparison::LtD);
+                BranchLeD => branch(Comparison::LeD);
+                JumpTable [Op::JumpTable] => jump_table();
+                CallIndirect [Op::CallIndirect] => call_indirect();
+            }
+        }
+    };
+}
+
+pub(super) use handlers;
+
+macro_rules! define_kinds {
+    (
+        fusible { $($kind:ident $after_constant:ident $after_add:ident $([$op:pat])? => $method:ident $arguments:tt;)* }
+        single { $($single:ident $([$single_op:pat])? => $single_method:ident $single_arguments:tt;)* }
+    ) => {
+        /// Which handler runs an entry.
+        #[derive(Clone, Copy, PartialEq, Eq)]
+        #[repr(u8)]
+        pub(super) enum Kind {
+            $($kind, $after_constant, $after_add,)*
+            $($single,)*
+        }
+
+        impl Kind {
+            /// The handler that runs `op` just as it stands.
+            pub fn of(op: fxa_isa::Op) -> Option<Self> {
+                use fxa_isa::{LoadKind, Op, Operation, Size, Width};
+                match op {
+                    $($($op => Some(Self::$kind),)?)*
+                    $($($single_op => Some(Self::$single),)?)*
+                    _ => None,
+                }
+            }
+
+            /// The superinstruction that runs `self` and then `next`.
+            pub fn then(self, next: Self) -> Option<Self> {
+                match (self, next) {
+                    $((Self::Constant, Self::$kind) => Some(Self::$after_constant),)*
+                    $((Self::Add, Self::$kind) => Some(Self::$after_add),)*
+                    _ => None,
+                }
+            }
+        }
+    };
+}
+
+handlers!(define_kinds);

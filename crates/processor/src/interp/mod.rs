@@ -1,0 +1,67 @@
+//! The `interp` engine: constants decrypted once, registers and a bounded cache in clear.
+//!
+//! `translate.rs` gives each instruction an [`Entry`], which may also run the instructions after
+//! it. `execute.rs` runs entries. What they cannot do, such as I/O and faults, is left to `step.rs`.
+
+mod entry;
+mod execute;
+mod translate;
+
+use fxa_job::{Cause, JobError, UnlockedJob};
+
+use self::translate::Translation;
+use crate::code::ClearCode;
+use crate::engine::{Executor, Slice};
+use crate::machine::{Machine, Trap};
+use crate::registers::{ClearRegisters, RegisterFile, RegisterWords};
+use crate::step::step;
+
+pub(crate) struct Interp {
+    pub code: ClearCode,
+    pub registers: ClearRegisters,
+    /// None if words are wide: entries know only the low lane.
+    translation: Option<Translation>,
+}
+
+impl Interp {
+    pub fn load(job: &UnlockedJob, registers: &RegisterWords) -> Result<Self, JobError> {
+        let code = ClearCode::load(job)?;
+        let narrow = !job.contents().masking.bits.is_wide();
+        let translation = narrow.then(|| Translation::new(&code.instructions));
+        Ok(Self { code, registers: ClearRegisters::new(registers), translation })
+    }
+
+    /// Runs the one instruction at the machine's pc.
+    pub fn step(&mut self, machine: &mut Machine) -> Result<(), Trap> {
+        let fetched = self.code.fetch(machine.pc);
+        let (instruction, addends) = fetched.ok_or(Trap::Fault(Cause::EndOfCode, 0))?;
+        step(machine, &mut self.registers, &self.code.landings, instruction, addends).map(drop)
+    }
+}
+
+impl Executor for Interp {
+    fn run(&mut self, machine: &mut Machine, slice: Slice) -> Result<(), Trap> {
+        while machine.steps < slice.goal {
+            if let Some(translation) = &self.translation {
+                // Entries look at the count only when they jump, so keep clear of the limit.
+                let goal = slice.goal.min(slice.limit.saturating_sub(translation.overshoot));
+                if machine.steps < goal {
+                    execute::run(translation, &self.code, &mut self.registers.low, machine, goal);
+                    if machine.steps >= goal {
+                        continue;
+                    }
+                }
+            }
+            self.step(machine)?;
+        }
+        Ok(())
+    }
+
+    fn registers(&mut self) -> RegisterWords {
+        self.registers.read_all()
+    }
+
+    fn words_ciphered(&self) -> u64 {
+        self.code.constants
+    }
+}

@@ -1,0 +1,38 @@
+//! The FxA processor. It sees jobs, and never a program, a scheme or the compiler.
+//!
+//! ```text
+//!              the core: trusted                      │  outside: ciphertext only
+//! engine ─ registers, decrypted constants             │
+//!   ├─ memory ─ cache ─ line table ─ AES ─────────────┼─ MemoryUnit, which has no key
+//!   └─ ports ─────────────────────── AES ─────────────┼─ input and output words
+//! ```
+//!
+//! `step.rs` says what each instruction does, and every engine agrees with it word for word. There
+//! are three ways in. [`Processor`] is the operator's, and returns nothing secret. [`run_streaming`]
+//! serves a user who is there while the job runs. [`trace`] is for a user with the job's key.
+
+mod code;
+mod engine;
+mod error;
+mod interp;
+mod machine;
+mod memory;
+mod options;
+mod ports;
+mod processor;
+mod reference;
+mod registers;
+mod report;
+mod step;
+mod streaming;
+mod trace;
+
+pub use engine::Engine;
+pub use error::ProcessorError;
+pub use memory::{MemoryUnit, Slot};
+pub use options::Options;
+pub use processor::{Inspection, Processor};
+pub use report::{Report, Stats, Stop};
+pub use step::Access;
+pub use streaming::run_streaming;
+pub use trace::{Location, Step, Write, trace};

@@ -1,0 +1,30 @@
+//! The state that every engine shares.
+
+use fxa_isa::{Pc, Stream};
+use fxa_job::Cause;
+
+use crate::memory::Memory;
+use crate::ports::Ports;
+
+/// All of a run but its code and registers, which each engine keeps in its own form.
+pub(crate) struct Machine<'job> {
+    /// The next instruction.
+    pub pc: Pc,
+    /// The instructions completed.
+    pub steps: u64,
+    pub memory: Memory,
+    pub ports: Ports<'job>,
+}
+
+/// Why an engine cannot go on. The pc stays on the instruction, and it is safe to run that again.
+#[derive(Clone, Copy)]
+pub(crate) enum Trap {
+    /// The program exited with this status. Of all traps, only this one counts as a step.
+    Exit(i32),
+    /// A fault, with its nominal address or zero.
+    Fault(Cause, u32),
+    /// `in` has used up the words at hand.
+    NeedsInput(Stream),
+    /// `out` has no room until someone takes the output.
+    OutputFull,
+}

@@ -1,0 +1,279 @@
+//! Memory as instructions see it, and the path of a line between the cache and the memory unit.
+//!
+//! An engine first asks the [`Cache`], inline. If that fails it calls the loads and stores here,
+//! which check the address, split an access that crosses lines, and fetch what is missing.
+
+mod cache;
+mod codec;
+mod pages;
+mod table;
+mod unit;
+#[cfg(target_arch = "x86_64")]
+mod vaes;
+
+use fxa_cipher::{
+    Ciphertext, ForeignWord, JobCipher, LINE_BYTES, LINE_WORDS, LineNumber, Masked, Padding, Space,
+    WordCipher,
+};
+use fxa_isa::{Size, Width, memory_map};
+use fxa_job::{Cause, Line};
+
+use self::cache::{BUFFER, Frame, Tenant};
+pub(crate) use self::cache::{Cache, CacheView};
+use self::codec::Codec;
+use self::table::{LineTable, RecordIndex};
+pub use self::unit::{MemoryUnit, Slot};
+use crate::machine::Trap;
+use crate::{Engine, Options, ProcessorError, Stats};
+
+pub(crate) struct Memory {
+    pub cache: Cache,
+    table: LineTable,
+    codec: Codec,
+    unit: MemoryUnit,
+    misses: u64,
+    /// Also the last nonce given to a line. No line has nonce zero.
+    write_backs: u64,
+}
+
+/// Faults unless the whole access is in the data or in the stack. No other line is ever cached.
+#[inline]
+fn check(address: u32, bytes: u32) -> Result<(), Trap> {
+    let inside =
+        |region: std::ops::Range<u32>| (region.start..=region.end - bytes).contains(&address);
+    if inside(memory_map::DATA) || inside(memory_map::STACK) {
+        return Ok(());
+    }
+    let in_guard = [address, address.wrapping_add(bytes - 1)]
+        .iter()
+        .any(|byte| memory_map::STACK_GUARD.contains(byte));
+    Err(Trap::Fault(if in_guard { Cause::StackOverflow } else { Cause::NullDereference }, address))
+}
+
+/// The address of each word of a plain access.
+fn plain_words(address: u32, width: Width) -> Result<impl Iterator<Item = u32>, Trap> {
+    check(address, width.bytes())?;
+    if !address.is_multiple_of(4) {
+        return Err(Trap::Fault(Cause::Misaligned, address));
+    }
+    Ok((address..address + width.bytes()).step_by(4))
+}
+
+fn word_index(address: u32) -> usize {
+    address as usize % LINE_BYTES / 4
+}
+
+impl Memory {
+    pub fn new(
+        job: &JobCipher,
+        run: &WordCipher,
+        options: &Options,
+    ) -> Result<Self, ProcessorError> {
+        if options.cache_bytes > Options::MAX_CACHE_BYTES {
+            return Err(ProcessorError::CacheTooLarge);
+        }
+        // The definition uses neither a cache nor the vector unit, so it checks both.
+        let tuned = options.engine != Engine::Reference;
+        let cache_bytes = if tuned { options.cache_bytes as usize } else { 0 };
+        Ok(Self {
+            cache: Cache::new(cache_bytes, run.bits()).map_err(ProcessorError::Reserve)?,
+            table: LineTable::new(options.memory_bytes).map_err(ProcessorError::Reserve)?,
+            codec: Codec::new(job, run, tuned),
+            unit: MemoryUnit::new(run.bits()),
+            misses: 0,
+            write_backs: 0,
+        })
+    }
+
+    /// The nominal bytes at any alignment, zero-extended.
+    pub fn load_keyed(&mut self, address: u32, size: Size) -> Result<u64, Trap> {
+        let mut value = [0; 8];
+        self.each_keyed_part(address, size, false, |cached, part| {
+            value[part].copy_from_slice(cached)
+        })?;
+        Ok(u64::from_le_bytes(value))
+    }
+
+    pub fn store_keyed(&mut self, address: u32, size: Size, value: u64) -> Result<(), Trap> {
+        let value = value.to_le_bytes();
+        self.each_keyed_part(address, size, true, |cached, part| {
+            cached.copy_from_slice(&value[part])
+        })
+    }
+
+    /// Shows `visit` the access's bytes in each line, and which bytes of the value they are.
+    #[inline]
+    fn each_keyed_part(
+        &mut self,
+        address: u32,
+        size: Size,
+        is_store: bool,
+        mut visit: impl FnMut(&mut [u8], std::ops::Range<usize>),
+    ) -> Result<(), Trap> {
+        check(address, size.bytes())?;
+        let (mut done, size) = (0, size.bytes() as usize);
+        while done < size {
+            let address = address + done as u32;
+            let start = address as usize % LINE_BYTES;
+            let length = (size - done).min(LINE_BYTES - start);
+            self.with_line(LineNumber::containing(Space::Keyed, address), is_store, |frame| {
+                visit(&mut frame.low[start..][..length], done..done + length);
+            })?;
+            done += length;
+        }
+        Ok(())
+    }
+
+    pub fn load_plain(&mut self, address: u32, width: Width) -> Result<[Masked; 2], Trap> {
+        let mut words = [Masked::default(); 2];
+        for (address, word) in plain_words(address, width)?.zip(&mut words) {
+            let line = LineNumber::containing(Space::Plain, address);
+            self.with_line(line, false, |frame| *word = frame.word(word_index(address)))?;
+        }
+        Ok(words)
+    }
+
+    pub fn store_plain(
+        &mut self,
+        address: u32,
+        width: Width,
+        words: [Masked; 2],
+    ) -> Result<(), Trap> {
+        for (address, word) in plain_words(address, width)?.zip(words) {
+            let line = LineNumber::containing(Space::Plain, address);
+            self.with_line(line, true, |mut frame| frame.set_word(word_index(address), word))?;
+        }
+        Ok(())
+    }
+
+    /// Serves a miss: brings in the line of `address`, whose directory entry is zero, and returns its
+    /// new entry. If it cannot, the load or store will do without the cache, or find the fault.
+    #[inline(never)]
+    pub fn fill(&mut self, space: Space, address: u32) -> Option<u32> {
+        if !self.cache.has_frames() || check(address, 1).is_err() {
+            return None;
+        }
+        let frame = self.fetch(LineNumber::containing(space, address)).ok()?;
+        Some((frame * LINE_BYTES) as u32)
+    }
+
+    #[inline]
+    fn with_line(
+        &mut self,
+        line: LineNumber,
+        is_store: bool,
+        visit: impl FnOnce(Frame),
+    ) -> Result<(), Trap> {
+        let frame = match self.cache.find(line) {
+            Some(frame) => frame,
+            None => self.fetch(line).map_err(|cause| Trap::Fault(cause, 0))?,
+        };
+        visit(self.cache.frame(frame));
+        if is_store {
+            self.cache.mark_dirty(frame);
+        }
+        if frame == BUFFER {
+            self.evict(frame);
+        }
+        Ok(())
+    }
+
+    /// Decrypts a line that is not cached into the oldest frame, which it returns.
+    #[inline]
+    fn fetch(&mut self, line: LineNumber) -> Result<usize, Cause> {
+        let index = self.touch(line)?;
+        let stored = self.table.stored(index);
+        let slot = stored.map(|(slot, _)| slot);
+        // The host fetches this line's ciphertext while the victim is being encrypted.
+        self.unit.prefetch(slot);
+        let frame = self.cache.take_oldest();
+        self.evict(frame);
+        match stored {
+            Some((slot, nonce)) => {
+                let (blocks, frame) = (self.unit.blocks(slot), self.cache.frame(frame));
+                self.codec.decrypt(line, nonce, blocks, frame).map_err(|_| Cause::Tampered)?;
+            }
+            None => self.codec.blank(line, self.cache.frame(frame)),
+        }
+        self.cache.admit(frame, Tenant { line, index, slot });
+        self.unit.prefetch(self.cache.next_write_back());
+        self.misses += 1;
+        Ok(frame)
+    }
+
+    /// Charges for a line on its first use, and makes sure that writing it back cannot fail.
+    #[inline]
+    fn touch(&mut self, line: LineNumber) -> Result<RecordIndex, Cause> {
+        self.table.touch(line, |lines| self.unit.reserve(lines)).ok_or(Cause::MemoryLimit)
+    }
+
+    #[inline]
+    fn evict(&mut self, frame: usize) {
+        if let Some(tenant) = self.cache.release(frame) {
+            let (slot, nonce) = self.renew(tenant);
+            self.codec.encrypt(
+                tenant.line,
+                nonce,
+                self.cache.frame(frame),
+                self.unit.blocks_mut(slot),
+            );
+        }
+    }
+
+    /// Gives a line its slot and a new nonce, which makes every older copy of it stale.
+    #[inline]
+    fn renew(&mut self, Tenant { line, index, slot }: Tenant) -> (Slot, u64) {
+        let slot = slot.unwrap_or_else(|| self.unit.allocate(self.codec.encrypt_address(line)));
+        self.write_backs += 1;
+        self.table.set_stored(index, slot, self.write_backs);
+        (slot, self.write_backs)
+    }
+
+    /// Writes back and forgets every cached line, oldest first.
+    pub fn flush(&mut self) -> &mut MemoryUnit {
+        for frame in self.cache.oldest_first() {
+            self.evict(frame);
+        }
+        &mut self.unit
+    }
+
+    /// Puts a line of a job or a checkpoint in memory, before the first step.
+    pub fn restore(&mut self, line: LineNumber, words: &Line) -> Result<(), Cause> {
+        let index = self.touch(line)?;
+        let slot = self.table.stored(index).map(|(slot, _)| slot);
+        let (slot, nonce) = self.renew(Tenant { line, index, slot });
+        self.codec.encrypt_masked(words, nonce, self.unit.blocks_mut(slot));
+        Ok(())
+    }
+
+    /// Checks every line ever written and shows it to `visit`. They come in the order of their
+    /// slots, which the operator knows already.
+    pub fn save(&mut self, mut visit: impl FnMut(LineNumber, &Line)) -> Result<(), ForeignWord> {
+        self.flush();
+        let mut lines: Vec<_> = self.table.all_stored().collect();
+        lines.sort_unstable_by_key(|&(_, slot, _)| slot);
+        for (line, slot, nonce) in lines {
+            visit(line, &self.codec.decrypt_masked(self.unit.blocks(slot), nonce)?);
+        }
+        Ok(())
+    }
+
+    /// The word that the memory unit has for `address`, and what lies beneath its encryption.
+    pub fn stored_word(&self, space: Space, address: u32) -> Option<(Ciphertext, Masked)> {
+        let index = self.table.find(LineNumber::containing(space, address))?;
+        let (slot, nonce) = self.table.stored(index)?;
+        let word = self.unit.word(slot, word_index(address));
+        let padding = Padding::line(nonce).along(word_index(address));
+        Some((word, self.codec.run.decrypt(&word, padding).ok()?))
+    }
+
+    pub fn stats(&self) -> Stats {
+        Stats {
+            instructions: 0,
+            cache_misses: self.misses,
+            write_backs: self.write_backs,
+            aes_blocks: self.codec.aes_blocks,
+            memory_bytes: self.table.lines_touched() as u64 * 4 * LINE_WORDS as u64,
+        }
+    }
+}

@@ -1,0 +1,242 @@
+//! The operator's interface: load, run, stop, look, rewrite, save, resume. It returns nothing secret.
+
+use std::sync::atomic::Ordering;
+
+use fxa_cipher::{Ciphertext, ForeignWord, Salt, WordCipher};
+use fxa_format::FileKind;
+use fxa_isa::{Pc, Register};
+use fxa_job::{
+    Cause, Checkpoint, Ending, Fault, Image, JobError, JobResult, Snapshot, Transcript, UnlockedJob,
+};
+
+use crate::engine::{Executor, Slice};
+use crate::machine::{Machine, Trap};
+use crate::memory::{Memory, MemoryUnit};
+use crate::ports::Ports;
+use crate::registers::{EncryptedRegisters, RegisterWords};
+use crate::report::aes_blocks_per_word;
+use crate::{Options, ProcessorError, Stats, Stop};
+
+/// The steps between two looks at the interrupt flag, and between two flushes of streamed output.
+const SLICE_STEPS: u64 = 1 << 18;
+
+/// One run of a job.
+///
+/// ```no_run
+/// # fn main() -> Result<(), Box<dyn std::error::Error>> {
+/// use fxa_processor::{Options, Processor};
+///
+/// let identity = fxa_cipher::Identity::from_file(&std::fs::read("farm.key")?)?;
+/// let job = fxa_job::Job::from_file(&std::fs::read("frame.job")?)?.unlock(&identity)?;
+/// let mut processor = Processor::load(&job, &Options::default())?;
+/// eprintln!("{}", processor.run());
+/// std::fs::write("frame.result", processor.finish().to_file())?;
+/// # Ok(()) }
+/// ```
+pub struct Processor<'job> {
+    pub(crate) run: Run<'job>,
+    executor: Box<dyn Executor>,
+}
+
+/// A stopped run, as its operator sees it: all ciphertext, with nothing left in the cache.
+pub struct Inspection<'a> {
+    /// The next instruction.
+    pub pc: Pc,
+    /// The memory, to read or rewrite.
+    pub memory: &'a mut MemoryUnit,
+    registers: EncryptedRegisters,
+}
+
+/// All of a run but its engine.
+pub(crate) struct Run<'job> {
+    pub job: &'job UnlockedJob,
+    pub options: Options,
+    pub salt: Salt,
+    pub cipher: WordCipher,
+    pub machine: Machine<'job>,
+    /// What the user would be told if the run went no further.
+    pub ending: Ending,
+}
+
+impl<'job> Run<'job> {
+    /// A run at the job's entry, and its registers.
+    pub fn start(
+        job: &'job UnlockedJob,
+        options: &Options,
+    ) -> Result<(Self, RegisterWords), ProcessorError> {
+        let contents = job.contents();
+        Self::new(
+            job,
+            options,
+            contents.entry,
+            (&contents.image, &job.cipher().words, FileKind::Job),
+        )
+    }
+
+    /// Loads an image, whose words are under `saved_under`, beneath a key of this run's own.
+    fn new(
+        job: &'job UnlockedJob,
+        options: &Options,
+        pc: Pc,
+        (image, saved_under, kind): (&Image, &WordCipher, FileKind),
+    ) -> Result<(Self, RegisterWords), ProcessorError> {
+        let foreign = |_: ForeignWord| JobError::ForeignWord(kind);
+        let salt = Salt::fresh();
+        let cipher = job.key().run_cipher(saved_under.bits(), &salt);
+        let mut registers = RegisterWords::default();
+        for register in Register::all() {
+            registers[register.index()] = image.register(saved_under, register).map_err(foreign)?;
+        }
+        let mut memory = Memory::new(job.cipher(), &cipher, options)?;
+        for entry in image.decrypt_lines(job.cipher(), saved_under) {
+            let (line, words) = entry.map_err(foreign)?;
+            memory.restore(line, &words).map_err(|_| ProcessorError::MemoryLimit)?;
+        }
+        let ports = Ports::new(job, cipher.clone(), options.output_bytes);
+        let machine = Machine { pc, steps: 0, memory, ports };
+        let ending = Ending::Fault(Fault { cause: Cause::Interrupted, pc, address: 0 });
+        Ok((Self { job, options: options.clone(), salt, cipher, machine, ending }, registers))
+    }
+
+    /// The step count that a run of at most `steps` more must not pass.
+    pub fn limit(&self, steps: Option<u64>) -> u64 {
+        self.machine.steps.saturating_add(steps.unwrap_or(u64::MAX))
+    }
+
+    /// The next stretch to run, unless the run must pause.
+    pub fn slice(&self, limit: u64) -> Result<Slice, Trap> {
+        if self.machine.steps >= limit {
+            return Err(Trap::Fault(Cause::StepLimit, 0));
+        }
+        if self.options.interrupt.load(Ordering::Relaxed) {
+            return Err(Trap::Fault(Cause::Interrupted, 0));
+        }
+        Ok(Slice { goal: self.machine.steps.saturating_add(SLICE_STEPS).min(limit), limit })
+    }
+
+    /// Keeps the details of a trap for the user, and returns what the operator may know.
+    pub fn stop(&mut self, trap: Trap) -> Stop {
+        let fault = |cause, address| Ending::Fault(Fault { cause, pc: self.machine.pc, address });
+        self.ending = match trap {
+            Trap::Exit(status) => Ending::Exit(status),
+            Trap::Fault(cause, address) => fault(cause, address),
+            Trap::NeedsInput(_) => fault(Cause::InputMissing, 0),
+            Trap::OutputFull => fault(Cause::OutputLimit, 0),
+        };
+        Stop::of(self.ending)
+    }
+
+    pub fn finish(self) -> JobResult {
+        let ending = self.machine.ports.encrypt_ending(self.ending);
+        let transcript = Transcript { salt: self.salt, output: self.machine.ports.output, ending };
+        JobResult::lock(self.job.key(), &transcript)
+    }
+}
+
+impl<'job> Processor<'job> {
+    /// Prepares to run a job from its entry.
+    pub fn load(job: &'job UnlockedJob, options: &Options) -> Result<Self, ProcessorError> {
+        let (run, registers) = Run::start(job, options)?;
+        Ok(Self { executor: options.engine.load(job, &run.cipher, &registers)?, run })
+    }
+
+    /// Prepares to go on from a checkpoint, with any engine and any cache.
+    pub fn resume(
+        job: &'job UnlockedJob,
+        checkpoint: &Checkpoint,
+        options: &Options,
+    ) -> Result<Self, ProcessorError> {
+        let snapshot = checkpoint.unlock(job)?;
+        let saved_under = job.key().run_cipher(job.contents().masking.bits, &snapshot.salt);
+        let image = (&snapshot.image, &saved_under, FileKind::Checkpoint);
+        let (mut run, registers) = Run::new(job, options, snapshot.pc, image)?;
+        run.machine.steps = snapshot.steps;
+        run.machine.ports.read = snapshot.input_read;
+        (run.machine.ports.restore_output(&saved_under, &snapshot.output))
+            .map_err(|_| JobError::ForeignWord(FileKind::Checkpoint))?;
+        Ok(Self { executor: options.engine.load(job, &run.cipher, &registers)?, run })
+    }
+
+    /// Runs until the job ends or pauses, for at most [`Options::max_steps`].
+    pub fn run(&mut self) -> Stop {
+        self.run_until(self.run.limit(self.run.options.max_steps))
+    }
+
+    /// Runs exactly `steps` more instructions, unless the job ends or is interrupted first.
+    pub fn run_for(&mut self, steps: u64) -> Stop {
+        self.run_until(self.run.limit(Some(steps)))
+    }
+
+    fn run_until(&mut self, limit: u64) -> Stop {
+        let stopped = Stop::of(self.run.ending);
+        if !stopped.is_pause() {
+            return stopped;
+        }
+        loop {
+            if let Err(trap) = self.run_slice(limit) {
+                return self.run.stop(trap);
+            }
+        }
+    }
+
+    pub(crate) fn run_slice(&mut self, limit: u64) -> Result<(), Trap> {
+        let slice = self.run.slice(limit)?;
+        self.executor.run(&mut self.run.machine, slice)
+    }
+
+    /// The counters so far.
+    pub fn stats(&self) -> Stats {
+        let Machine { steps, memory, ports, .. } = &self.run.machine;
+        let mut stats = memory.stats();
+        stats.instructions = *steps;
+        stats.aes_blocks +=
+            self.executor.words_ciphered() * aes_blocks_per_word(self.run.cipher.bits());
+        stats.aes_blocks = stats.aes_blocks.saturating_add(ports.aes_blocks());
+        stats
+    }
+
+    /// Empties the cache into memory, and shows the registers and the memory.
+    pub fn inspect(&mut self) -> Inspection<'_> {
+        let (_, cipher) = self.fresh_cipher();
+        let Machine { pc, memory, .. } = &mut self.run.machine;
+        let registers = EncryptedRegisters::new(cipher, &self.executor.registers());
+        Inspection { pc: *pc, memory: memory.flush(), registers }
+    }
+
+    /// Saves the run, checking all its memory on the way. The run itself can go on too.
+    pub fn checkpoint(&mut self) -> Result<Checkpoint, ProcessorError> {
+        let (salt, cipher) = self.fresh_cipher();
+        let Run { job, machine, .. } = &mut self.run;
+        let registers = self.executor.registers();
+        let mut image = Image::new(&cipher, |register| registers[register.index()]);
+        let tampered = |_: ForeignWord| ProcessorError::Tampered;
+        let save = |line, words: &_| image.push_line(job.cipher(), &cipher, line, words);
+        machine.memory.save(save).map_err(tampered)?;
+        let snapshot = Snapshot {
+            salt,
+            pc: machine.pc,
+            steps: machine.steps,
+            input_read: machine.ports.read,
+            image,
+            output: machine.ports.save_output(&cipher).map_err(tampered)?,
+        };
+        Ok(Checkpoint::lock(job.key(), &snapshot))
+    }
+
+    /// The result. That of a paused run holds the output so far, and says that it was cut short.
+    pub fn finish(self) -> JobResult {
+        self.run.finish()
+    }
+
+    fn fresh_cipher(&self) -> (Salt, WordCipher) {
+        let salt = Salt::fresh();
+        (salt, self.run.job.key().run_cipher(self.run.cipher.bits(), &salt))
+    }
+}
+
+impl Inspection<'_> {
+    /// The word in a register. `zer` holds none.
+    pub fn register(&self, register: Register) -> Option<Ciphertext> {
+        self.registers.ciphertext(register)
+    }
+}
