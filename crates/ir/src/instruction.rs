@@ -80,7 +80,7 @@ pub struct Inst {
 pub enum InstKind {
     /// Pure arithmetic, which never traps.
     Compute(Operation, SmallVec<[Operand; 3]>),
-    /// `base + index × stride`: C's pointer arithmetic, which stays within the array it starts in.
+    /// `base + index × stride`: C's pointer arithmetic, which stays within the object it starts in.
     /// A member's address is a plain addition of a constant.
     Index {
         /// A pointer.
@@ -89,6 +89,8 @@ pub enum InstKind {
         index: Operand,
         /// The size of an entry in bytes.
         stride: u32,
+        /// The number of entries, where the source subscripts an array itself and not a pointer.
+        length: Option<u32>,
     },
     /// Reads memory.
     Load {

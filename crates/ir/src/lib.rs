@@ -14,6 +14,7 @@ pub mod link;
 mod module;
 mod object;
 mod print;
+mod storm;
 mod verify;
 
 pub use adapt::adapt_calls;
@@ -27,4 +28,5 @@ pub use module::{
     SymbolData,
 };
 pub use object::{Field, Object, Shape};
+pub use storm::{Access, Protected, Storm};
 pub use verify::{VerifyError, verify, verify_function};

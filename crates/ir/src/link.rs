@@ -313,7 +313,7 @@ impl Linker<'_> {
                     target.map(|target| relocation.target = target).is_some()
                 });
             }
-            Definition::Undefined | Definition::Alias(_) | Definition::HeapStart => {}
+            _ => {}
         }
     }
 

@@ -4,7 +4,7 @@ use cranelift_entity::{PrimaryMap, entity_impl};
 use fxa_format::{FileKind, FormatError};
 use serde::{Deserialize, Serialize};
 
-use crate::{Function, Object, Operand, verify};
+use crate::{Function, Object, Operand, Protected, Storm, verify};
 
 /// A function or a static object.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -50,6 +50,9 @@ pub struct Module {
     pub destructors: Vec<Initialiser>,
     /// Where a linked program starts. Only what it reaches is needed.
     pub entry: Option<Symbol>,
+    /// The static objects that live in plain memory, which only a [`Storm`] reaches.
+    #[serde(skip)]
+    pub protected: Vec<Protected>,
 }
 
 /// A constructor or a destructor.
@@ -98,6 +101,9 @@ pub enum Definition {
     Alias(Symbol),
     /// The first address after all static data. Only the linker defines it.
     HeapStart,
+    /// An access to protected objects. It is called like a function, and expanded in place.
+    #[serde(skip)]
+    Storm(Box<Storm>),
 }
 
 /// A static object and its first contents.
@@ -137,6 +143,10 @@ impl Definition {
                 data.relocations.iter().for_each(|held| visit(held.target, data.object.location));
             }
             Self::Alias(target) => visit(*target, Location::NONE),
+            Self::Storm(storm) => {
+                let objects = storm.words.chunk_by(|a, b| a.0 == b.0);
+                objects.for_each(|words| visit(words[0].0, Location::NONE));
+            }
             Self::Undefined | Self::HeapStart => {}
         }
     }

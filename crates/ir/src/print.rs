@@ -40,7 +40,7 @@ impl Display for Inst {
             InstKind::Compute(operation, operands) => {
                 write!(f, "{} {}", Op::Compute(*operation).mnemonic(), List(operands))
             }
-            InstKind::Index { base, index, stride } => {
+            InstKind::Index { base, index, stride, .. } => {
                 write!(f, "index {base}, {index} * {stride}")
             }
             InstKind::Load { kind, address, volatile } => {
@@ -119,6 +119,9 @@ impl Display for Module {
                 Definition::Alias(target) => writeln!(f, "alias of {target}"),
                 Definition::Undefined => writeln!(f, "undefined"),
                 Definition::HeapStart => writeln!(f, "start of the heap"),
+                Definition::Storm(storm) => {
+                    writeln!(f, "{:?} of {} words", storm.access, storm.words.len())
+                }
             }
         })
     }

@@ -32,7 +32,7 @@ fn expand_block(builder: &mut Builder, block: Block) {
     for inst in insts {
         builder.location = inst.location;
         let kind = match inst.kind {
-            InstKind::Index { base, index, stride } => {
+            InstKind::Index { base, index, stride, .. } => {
                 InstKind::compute(Operation::Add, &[base, scale(builder, index, stride)])
             }
             InstKind::Copy { to, from, bytes } => {
