@@ -1,0 +1,9 @@
+/* Memory that lasts until the calling function returns. */
+#ifndef _ALLOCA_H
+#define _ALLOCA_H
+
+#include <bits/common.h>
+
+#define alloca(size) __builtin_alloca(size)
+
+#endif

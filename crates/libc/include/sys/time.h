@@ -1,0 +1,19 @@
+/* The time in microseconds (POSIX), from the program's own clock. */
+#ifndef _SYS_TIME_H
+#define _SYS_TIME_H
+
+#include <sys/types.h>
+#include <time.h>
+
+struct timeval {
+    time_t tv_sec;
+    suseconds_t tv_usec;
+};
+
+struct timezone {
+    int tz_minuteswest, tz_dsttime;
+};
+
+int gettimeofday(struct timeval *, void *);
+
+#endif

@@ -1,0 +1,30 @@
+// Formatted output to streams.
+#include "../stdio/stream.h"
+#include "print.h"
+
+bool __fxa_write_to_stream(struct sink *sink, const char *bytes, size_t size) {
+    return __fxa_stream_write(sink->target, bytes, size) == size;
+}
+
+// The others call this, not vfprintf, which a program may define in terms of them.
+static int print_to(FILE *stream, const char *format, va_list arguments) {
+    struct sink sink = {.write = __fxa_write_to_stream, .target = stream};
+    return stream ? __fxa_print(&sink, format, arguments) : -1;
+}
+
+int vfprintf(FILE *stream, const char *format, va_list arguments) {
+    return print_to(stream, format, arguments);
+}
+int vprintf(const char *format, va_list arguments) { return print_to(stdout, format, arguments); }
+int vdprintf(int descriptor, const char *format, va_list arguments) {
+    return print_to(__fxa_stream_of(descriptor), format, arguments);
+}
+int printf(const char *format, ...) {
+    RETURN_WITH_ARGUMENTS(format, print_to(stdout, format, arguments));
+}
+int fprintf(FILE *stream, const char *format, ...) {
+    RETURN_WITH_ARGUMENTS(format, print_to(stream, format, arguments));
+}
+int dprintf(int descriptor, const char *format, ...) {
+    RETURN_WITH_ARGUMENTS(format, vdprintf(descriptor, format, arguments));
+}

@@ -1,0 +1,45 @@
+// Formatted output to strings.
+#include "print.h"
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+static bool write_to_array(struct sink *sink, const char *bytes, size_t size) {
+    if (size > sink->room)
+        size = sink->room;
+    sink->target = mempcpy(sink->target, bytes, size);
+    sink->room -= size;
+    return true;
+}
+
+static int print_to(char *text, size_t size, const char *format, va_list arguments) {
+    struct sink sink = {.write = write_to_array, .target = text, .room = size ? size - 1 : 0};
+    int length = __fxa_print(&sink, format, arguments);
+    if (size)
+        *(char *)sink.target = '\0';
+    return length;
+}
+
+int vsnprintf(char *text, size_t size, const char *format, va_list arguments) {
+    return print_to(text, size, format, arguments);
+}
+int vsprintf(char *text, const char *format, va_list arguments) {
+    return print_to(text, SIZE_MAX, format, arguments);
+}
+int snprintf(char *text, size_t size, const char *format, ...) {
+    RETURN_WITH_ARGUMENTS(format, print_to(text, size, format, arguments));
+}
+int sprintf(char *text, const char *format, ...) {
+    RETURN_WITH_ARGUMENTS(format, print_to(text, SIZE_MAX, format, arguments));
+}
+
+int vasprintf(char **text, const char *format, va_list arguments) {
+    // __fxa_print works on a copy of the arguments, so they can be used twice.
+    int length = print_to(NULL, 0, format, arguments);
+    *text = length < 0 ? NULL : malloc(length + 1u);
+    return *text ? print_to(*text, length + 1u, format, arguments) : -1;
+}
+
+int asprintf(char **text, const char *format, ...) {
+    RETURN_WITH_ARGUMENTS(format, vasprintf(text, format, arguments));
+}

@@ -1,0 +1,78 @@
+// Reading numbers from any source of characters, with one character of lookahead. It serves
+// strtol, strtod, their wide forms and scanf.
+#ifndef SCANNER_H
+#define SCANNER_H
+
+#include "../locale/ascii.h"
+#include "binary.h"
+#include <stddef.h>
+
+enum { END_OF_INPUT = -1, NOT_FETCHED = -2, NOT_A_DIGIT = 36 };
+
+struct scanner {
+    int (*fetch)(struct scanner *); // the character after those consumed, or END_OF_INPUT
+    const void *source;
+    int lookahead;
+    size_t consumed;
+    size_t limit;   // the input seems to end when this many are consumed
+    size_t matched; // how many were consumed when the number was last complete
+};
+
+static inline struct scanner scanner_of(int (*fetch)(struct scanner *), const void *source) {
+    return (struct scanner){fetch, source, NOT_FETCHED, 0, SIZE_MAX, 0};
+}
+
+static inline int fetch_from_string(struct scanner *in) {
+    int c = ((const unsigned char *)in->source)[in->consumed];
+    return c ? c : END_OF_INPUT;
+}
+
+static inline int fetch_from_wide_string(struct scanner *in) {
+    wchar_t c = ((const wchar_t *)in->source)[in->consumed];
+    return c > 0 ? c : END_OF_INPUT;
+}
+
+static inline int peek(struct scanner *in) {
+    if (in->consumed == in->limit)
+        return END_OF_INPUT;
+    if (in->lookahead == NOT_FETCHED)
+        in->lookahead = in->fetch(in);
+    return in->lookahead;
+}
+
+static inline void advance(struct scanner *in) {
+    in->lookahead = NOT_FETCHED;
+    in->consumed++;
+}
+
+// Consumes the character if it is next. A lower-case letter stands for both cases.
+static inline bool accept(struct scanner *in, int c) {
+    if (to_lower(peek(in)) != c)
+        return false;
+    advance(in);
+    return true;
+}
+
+static inline void mark_matched(struct scanner *in) { in->matched = in->consumed; }
+
+static inline void skip_space(struct scanner *in) {
+    while (is_space(peek(in)))
+        advance(in);
+}
+
+static inline bool scan_minus(struct scanner *in) { return !accept(in, '+') && accept(in, '-'); }
+
+static inline unsigned peek_digit(struct scanner *in) {
+    int c = peek(in);
+    if (is_digit(c))
+        return c - '0';
+    return is_letter(c) ? to_lower(c) - 'a' + 10 : NOT_A_DIGIT;
+}
+
+// An integer type is named by its largest value: that of a signed type has its top bit clear.
+// A number outside the type gives the nearest limit, and sets errno.
+uint64_t __fxa_scan_integer(struct scanner *in, int base, uint64_t largest);
+
+double __fxa_scan_real(struct scanner *in, enum precision);
+
+#endif

@@ -1,0 +1,63 @@
+// Streams and what they are open on.
+//
+// Nothing is buffered: files are in memory already, and the processor batches the standard
+// streams. So a FILE and a descriptor are one thing, and the descriptor is its index in a table.
+#ifndef STREAM_H
+#define STREAM_H
+
+#include <errno.h>
+#include <stdbool.h>
+#include <stdio.h>
+
+// One opening of a file or device, which duplicated descriptors share. Going through its
+// functions keeps the file system out of programs that open no file.
+struct channel {
+    // Each returns how many bytes it moved, and is null if the channel is not open that way.
+    size_t (*read)(struct channel *, void *, size_t);
+    size_t (*write)(struct channel *, const void *, size_t);
+    void (*destroy)(struct channel *); // null for a device
+    int descriptors;
+    struct file *file; // null for a device
+    size_t position;
+    bool append;
+};
+
+struct __fxa_stream {
+    struct channel *channel; // null when closed
+    bool at_end, failed;
+    signed char orientation;
+    unsigned char pushed_count;
+    unsigned char pushed[8]; // by ungetc; the last is read first
+};
+
+extern FILE __fxa_streams[FOPEN_MAX];
+extern struct channel __fxa_standard_input, __fxa_standard_output, __fxa_standard_error;
+
+// Each moves what it can, and sets the stream's indicators if that is not all.
+size_t __fxa_stream_read(FILE *stream, void *to, size_t size);
+size_t __fxa_stream_write(FILE *stream, const void *from, size_t size);
+
+// The open stream with that descriptor, or null.
+FILE *__fxa_stream_of(int descriptor);
+
+// The closed stream with the lowest descriptor, or null.
+FILE *__fxa_unused_stream(void);
+
+// Points the stream at another channel, or closes it if that is null.
+void __fxa_attach(FILE *stream, struct channel *channel);
+
+// Opens a path on a stream, with the flags of open. Returns the stream, or null, as it also does
+// when given a null stream.
+FILE *__fxa_open(FILE *stream, const char *path, int flags);
+
+// As lseek.
+long __fxa_seek(FILE *stream, long distance, int origin);
+
+static inline int descriptor_of(FILE *stream) { return stream ? stream - __fxa_streams : -1; }
+
+static inline int fail_with(int error) {
+    errno = error;
+    return -1;
+}
+
+#endif
