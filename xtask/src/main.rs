@@ -7,6 +7,7 @@ mod process;
 mod suite;
 mod tools;
 mod trial;
+mod ulp;
 
 use std::process::ExitCode;
 
@@ -24,6 +25,8 @@ enum Task {
     Csmith(csmith::Options),
     /// Time programs beside `gcc -m32 -O2` and qemu-i386
     Bench(bench::Options),
+    /// Measure the error of the math library, in units in the last place
+    Ulp(ulp::Options),
 }
 
 fn main() -> anyhow::Result<ExitCode> {
@@ -32,6 +35,7 @@ fn main() -> anyhow::Result<ExitCode> {
         Task::Suite(options) => suite::run(&options)?,
         Task::Csmith(options) => csmith::run(&options)?,
         Task::Bench(options) => bench::run(&options)?,
+        Task::Ulp(options) => ulp::run(&options)?,
     };
     Ok(if passed { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
