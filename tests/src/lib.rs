@@ -26,17 +26,17 @@ pub struct Case {
     pub status: i32,
 }
 
-/// The folder of the project's own test programs.
-pub fn folder() -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("programs")
-}
-
-/// The project's own test programs, topic by topic.
+/// The project's own test programs, topic by topic, and then its examples.
 pub fn all() -> io::Result<Vec<Case>> {
+    let tests = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let mut topics = entries(&tests.join("programs"))?;
+    topics.retain(|entry| entry.is_dir());
+    topics.push(tests.with_file_name("examples"));
+
     let mut cases = Vec::new();
-    for topic in entries(&folder())?.iter().filter(|entry| entry.is_dir()) {
+    for topic in &topics {
         for source in c_files(topic)? {
-            cases.push(Case::read(&folder(), &source)?);
+            cases.push(Case::read(topic.parent().unwrap_or(topic), &source)?);
         }
     }
     Ok(cases)

@@ -1,0 +1,14 @@
+// Casts from char to every basic type.
+// gcc-flags: -mlong-double-64
+
+#include <limits.h>
+
+#include "casts.h"
+
+static volatile char values[] = {0, 1, -1, 'a', CHAR_MIN, CHAR_MAX};
+
+int main(void) {
+    for (unsigned i = 0; i < COUNT(values); i++)
+        PRINT_CASTS(values[i]);
+    return 0;
+}
