@@ -56,7 +56,7 @@ pub(crate) fn compare(comparison: Comparison, a: Operand, b: Operand) -> Option<
 pub(crate) fn inst(kind: &InstKind) -> Option<Operand> {
     match *kind {
         InstKind::Compute(operation, ref operands) => compute(operation, operands),
-        InstKind::Index { base, index: Operand::Word(index), stride } => {
+        InstKind::Index { base, index: Operand::Word(index), stride, .. } => {
             base.displaced(index.wrapping_mul(stride) as i32)
         }
         _ => None,
