@@ -36,7 +36,13 @@ pub(crate) struct Memory {
     write_backs: u64,
 }
 
-/// Faults unless the whole access is in the data or in the stack. No other line is ever cached.
+// A line is all valid or all invalid, and only valid ones are cached. So a hit needs no check.
+const _: () = {
+    let (data, stack) = (memory_map::DATA, memory_map::STACK);
+    assert!((data.start | data.end | stack.start | stack.end).is_multiple_of(LINE_BYTES as u32));
+};
+
+/// Faults unless the whole access is in the data or in the stack.
 #[inline]
 fn check(address: u32, bytes: u32) -> Result<(), Trap> {
     let inside =

@@ -1,0 +1,13 @@
+//! Sealing, the processor and opening, tested together on programs in assembly text.
+
+mod agreement;
+mod behaviour;
+mod checkpoints;
+mod chosen_instruction;
+mod opcodes;
+mod samples;
+mod secrecy;
+mod streaming;
+mod support;
+mod tampering;
+mod workload;
