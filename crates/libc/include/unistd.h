@@ -25,6 +25,7 @@ int dup2(int, int);
 int isatty(int);
 int access(const char *, int);
 int unlink(const char *);
+int rmdir(const char *);
 
 unsigned sleep(unsigned);
 int usleep(useconds_t);

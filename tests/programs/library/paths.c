@@ -4,6 +4,8 @@
 #include <errno.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
 static void try(const char *path, const char *mode) {
     FILE *file = fopen(path, mode);
@@ -11,6 +13,8 @@ static void try(const char *path, const char *mode) {
     if (file)
         fclose(file);
 }
+
+static void show(int result) { puts(result ? strerror(errno) : "done"); }
 
 int main(void) {
     try("a/b/c", "w");
@@ -24,6 +28,15 @@ int main(void) {
     try("a/b/c", "q");
     remove("a/b/c");
     try("a/b", "w");
+
+    try("/data/x", "w");
+    show(mkdir("/data/", 0777));
+    show(mkdir("/data", 0777));
+    try("/data/x", "w");
+    show(rmdir("/data"));
+    show(rename("/data/x", "/tmp/x"));
+    show(rmdir("/data"));
+    show(remove("/tmp/x"));
 
     int count = 0;
     while (fopen("a/b", "r"))

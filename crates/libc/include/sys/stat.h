@@ -43,6 +43,7 @@ struct stat {
 #define S_IWOTH 02
 #define S_IXOTH 01
 
+int mkdir(const char *, mode_t);
 int stat(const char *, struct stat *);
 int lstat(const char *, struct stat *);
 int fstat(int, struct stat *);

@@ -73,7 +73,7 @@ static struct file *find_or_create(const char *path, int flags) {
     else if (place.file)
         return place.file;
     else if (flags & O_CREAT)
-        return __fxa_create(place.name);
+        return __fxa_may_create(place.name) ? __fxa_create(place.name) : NULL;
     else
         errno = ENOENT;
     return NULL;

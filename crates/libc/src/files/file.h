@@ -1,13 +1,13 @@
 // The file system, which lives in the program's own encrypted heap.
 //
 // It is a list of files with whole paths for names. A directory exists while a name passes
-// through it.
+// through it. mkdir adds an entry whose name ends in a slash, which no path can open.
 #ifndef FILE_H
 #define FILE_H
 
 #include <limits.h>
 #include <stdbool.h>
-#include <stddef.h>
+#include <string.h>
 
 struct file {
     struct file *next;
@@ -30,6 +30,7 @@ extern struct file *__fxa_files;
 // Each of these sets errno when it fails.
 bool __fxa_look_up(const char *path, struct place *place);
 bool __fxa_normalise(const char *path, char name[PATH_MAX]);
+bool __fxa_may_create(const char *name);
 struct file *__fxa_create(const char *name);
 bool __fxa_resize(struct file *file, size_t size);
 
@@ -38,5 +39,10 @@ void __fxa_free_if_unused(struct file *file);
 
 // Reads the job's files, once, and arranges for the changed ones to go into the result.
 void __fxa_mount(void);
+
+static inline bool lies_under(const char *name, const char *directory) {
+    size_t length = strlen(directory);
+    return !strncmp(name, directory, length) && name[length] == '/';
+}
 
 #endif

@@ -1,4 +1,4 @@
-// Removing, renaming and asking about files.
+// Removing, renaming and asking about files and directories.
 #include "../stdio/stream.h"
 #include "file.h"
 #include <stdlib.h>
@@ -16,18 +16,53 @@ static bool find_existing(const char *path, struct place *place) {
     return place->file || place->is_directory;
 }
 
-static int remove_file(const char *path, int error_for_directory) {
+static int remove_directory(const char *name) {
+    size_t length = strlen(name);
+    struct file *entry = NULL;
+    for (struct file *file = __fxa_files; file; file = file->next) {
+        if (!lies_under(file->name, name))
+            continue;
+        if (file->name[length + 1])
+            return fail_with(ENOTEMPTY);
+        entry = file;
+    }
+    if (!entry)
+        return fail_with(EBUSY);
+    __fxa_unlink(entry);
+    return 0;
+}
+
+enum { FILES = 1, DIRECTORIES = 2 };
+
+static int remove_one_of(int kinds, const char *path) {
     struct place place;
     if (!find_existing(path, &place))
         return -1;
     if (!place.file)
-        return fail_with(error_for_directory);
+        return kinds & DIRECTORIES ? remove_directory(place.name) : fail_with(EISDIR);
+    if (!(kinds & FILES))
+        return fail_with(ENOTDIR);
     __fxa_unlink(place.file);
     return 0;
 }
 
-int remove(const char *path) { return remove_file(path, ENOTEMPTY); }
-int unlink(const char *path) { return remove_file(path, EISDIR); }
+int remove(const char *path) { return remove_one_of(FILES | DIRECTORIES, path); }
+int unlink(const char *path) { return remove_one_of(FILES, path); }
+int rmdir(const char *path) { return remove_one_of(DIRECTORIES, path); }
+
+int mkdir(const char *path, mode_t) {
+    char name[PATH_MAX + sizeof "/"];
+    struct place place;
+    if (!__fxa_normalise(path, name) || !__fxa_look_up(*name ? name : ".", &place))
+        return -1;
+    if (place.file || place.is_directory)
+        return fail_with(EEXIST);
+    struct file *entry = __fxa_may_create(name) ? __fxa_create(strcat(name, "/")) : NULL;
+    if (!entry)
+        return -1;
+    entry->changed = false;
+    return 0;
+}
 
 int rename(const char *old_path, const char *new_path) {
     struct place from, to;
@@ -37,7 +72,7 @@ int rename(const char *old_path, const char *new_path) {
         return fail_with(EISDIR);
     if (from.file == to.file)
         return 0;
-    char *name = strdup(to.name);
+    char *name = __fxa_may_create(to.name) ? strdup(to.name) : NULL;
     if (!name)
         return -1;
     if (to.file)

@@ -34,15 +34,10 @@ bool __fxa_normalise(const char *path, char name[PATH_MAX]) {
     return true;
 }
 
-static bool lies_under(const char *name, const char *directory) {
-    size_t length = strlen(directory);
-    return !strncmp(name, directory, length) && name[length] == '/';
-}
-
-// The working directory, one of its ancestors, or the root.
+// The working directory, one of its ancestors, the root, or /tmp.
 static bool is_fixed_directory(const char *name) {
     const char *slash = strrchr(name, '/'), *last = slash ? slash + 1 : name;
-    return !*last || !strcmp(last, "..");
+    return !*last || !strcmp(last, "..") || !strcmp(name, "/tmp");
 }
 
 bool __fxa_look_up(const char *path, struct place *place) {
@@ -67,4 +62,15 @@ bool __fxa_look_up(const char *path, struct place *place) {
         return false;
     }
     return true;
+}
+
+// A relative name may pass through directories that only the user's disk has. An absolute one
+// needs its directory to exist here.
+bool __fxa_may_create(const char *name) {
+    if (name[0] != '/')
+        return true;
+    char directory[PATH_MAX];
+    struct place place;
+    strrchr(strcpy(directory, name), '/')[1] = '\0';
+    return __fxa_look_up(directory, &place);
 }
