@@ -125,7 +125,12 @@ impl Calls {
 fn routines(program: &Program, trailers: &mut TrailerSets) -> Vec<Routine> {
     // Code before the first function, as hand-written assembly has, may use every register.
     let starting = Register::all().map(|register| (register, Program::starting_offset(register)));
-    let (entry, exit) = (Convention { registers: starting.collect() }, Convention::default());
+    let cells =
+        program.cells.iter().filter_map(|cell| Some((cell.address, cell.word.terms().next()?.0)));
+    let (entry, exit) = (
+        Convention { registers: starting.collect(), cells: cells.collect() },
+        Convention::default(),
+    );
     let loose = fxa_program::Function { start: 0, returns_twice: false, entry, exit };
     let loose = program.functions.first().is_none_or(|first| first.start > 0).then_some(&loose);
 

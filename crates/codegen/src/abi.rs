@@ -103,7 +103,7 @@ impl Side {
             let halves = register.words(offsets.width()).zip([Half::Low, Half::High]);
             registers.extend(halves.map(|(register, half)| (register, offsets.of(half))));
         }
-        Convention { registers }
+        Convention { registers, cells: Vec::new() }
     }
 }
 

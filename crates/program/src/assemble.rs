@@ -6,7 +6,8 @@ use fxa_isa::{Instruction, Pc, Register};
 use rustc_hash::FxHashMap;
 
 use crate::{
-    Cell, Conditions, Constant, Convention, Function, InvalidProgram, OffsetBits, Program, Segment,
+    Arrays, Cell, Conditions, Constant, Convention, Function, InvalidProgram, OffsetBits, Program,
+    Segment,
 };
 
 /// Why text is not a program.
@@ -74,18 +75,22 @@ impl Program {
         let mut fields = Fields(statement.split_whitespace());
         let pc = self.code.len() as Pc;
         match fields.0.next().unwrap_or_default() {
+            ".arrays" => self.protection.arrays = fields.next("a scheme", Arrays::named)?,
             ".conditions" => {
                 self.protection.conditions =
-                    fields.next("`garbled` or `direct`", |name| match name {
-                        "garbled" => Some(Conditions::Garbled),
-                        "direct" => Some(Conditions::Direct),
-                        _ => None,
-                    })?;
+                    fields.next("`garbled` or `direct`", Conditions::named)?;
             }
             ".offset_bits" => {
-                let parse = |bits: &str| OffsetBits::new(bits.parse().ok()?);
-                self.protection.offset_bits = fields.next("32, 64 or 128", parse)?;
+                self.protection.offset_bits = fields.next("32, 64 or 128", OffsetBits::named)?;
             }
+            ".stripe" => self.stripes.push(Vec::new()),
+            ".members" => {
+                let stripe = self.stripes.last_mut().ok_or("`.members` must follow `.stripe`")?;
+                while !fields.is_empty() {
+                    stripe.push(fields.number()?);
+                }
+            }
+            ".reads_stripe" => self.indexed_loads.push((pc, fields.number()?)),
             ".insecure_no_offsets" => self.protection.insecure_no_offsets = true,
             ".variables" => (self.offsets, self.coins) = (fields.number()?, fields.number()?),
             ".file" => self.debug.files.push(fields.next("a file name", unescape)?),
@@ -139,15 +144,20 @@ impl Fields<'_> {
         self.0.clone().next() == Some(name) && self.0.next().is_some()
     }
 
+    fn is_empty(&self) -> bool {
+        self.0.clone().next().is_none()
+    }
+
     fn convention(&mut self, convention: &mut Convention) -> Result<(), String> {
-        while self.0.clone().next().is_some() {
-            convention.registers.push(self.next(
-                "a register and its offset, as `a0=o31`",
-                |field| {
-                    let (register, offset) = field.split_once('=')?;
-                    Some((Register::named(register)?, offset.parse().ok()?))
-                },
-            )?);
+        while !self.is_empty() {
+            self.next("a register or an address with its offset, as `a0=o31`", |field| {
+                let (place, offset) = field.split_once('=')?;
+                match (Register::named(place), offset.parse().ok()?) {
+                    (Some(register), offset) => convention.registers.push((register, offset)),
+                    (None, offset) => convention.cells.push((parse_number(place)?, offset)),
+                }
+                Some(())
+            })?;
         }
         Ok(())
     }
@@ -182,7 +192,7 @@ mod tests {
     const COUNTDOWN: &str = "
         .file my%20file.c
         .function start
-        .entry sp=o0
+        .entry sp=o0 0x10000=o33
         .line 0 7
             add t0 zer zer E[o31+3]
         again:
@@ -192,6 +202,8 @@ mod tests {
             exit t0 E[o31]
         .data 0x10000
         .bytes 68690a00
+        .stripe
+        .members 0x10000
         .cell 0x10000 E[o33+1]";
 
     #[test]

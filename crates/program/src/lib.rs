@@ -15,6 +15,6 @@ pub use assemble::AssemblyError;
 pub use debug::{DebugInfo, SourceLine};
 pub use form::{Coin, CoinUse, Constant, Form, OffsetVar};
 pub use program::{
-    Cell, Conditions, Convention, Function, OffsetBits, Program, Protection, Segment,
+    Arrays, Cell, Conditions, Convention, Function, OffsetBits, Program, Protection, Segment,
 };
 pub use validate::InvalidProgram;

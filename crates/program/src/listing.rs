@@ -2,9 +2,10 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use crate::{Conditions, Constant, Convention, Program};
+use crate::{Constant, Convention, Program};
 
 const BYTES_PER_LINE: usize = 32;
+const FIELDS_PER_LINE: usize = 8;
 
 /// A name as one field of a directive: white space, `#`, `%` and control bytes become `%XX`.
 struct Escaped<'a>(&'a str);
@@ -20,26 +21,34 @@ impl Display for Escaped<'_> {
     }
 }
 
-fn write_convention(f: &mut Formatter<'_>, name: &str, convention: &Convention) -> fmt::Result {
-    if convention.registers.is_empty() {
-        return Ok(());
-    }
-    f.write_str(name)?;
-    convention
-        .registers
-        .iter()
-        .try_for_each(|(register, offset)| write!(f, " {register}={offset}"))?;
-    writeln!(f)
+/// Writes `directive` and a few of `fields` on each line.
+fn write_fields(
+    f: &mut Formatter<'_>,
+    directive: &str,
+    fields: impl Iterator<Item = String>,
+) -> fmt::Result {
+    let fields: Vec<_> = fields.collect();
+    fields
+        .chunks(FIELDS_PER_LINE)
+        .try_for_each(|line| writeln!(f, "{directive} {}", line.join(" ")))
+}
+
+fn write_convention(
+    f: &mut Formatter<'_>,
+    directive: &str,
+    convention: &Convention,
+) -> fmt::Result {
+    let registers =
+        convention.registers.iter().map(|(register, offset)| format!("{register}={offset}"));
+    let cells = convention.cells.iter().map(|(address, offset)| format!("{address:#x}={offset}"));
+    write_fields(f, directive, registers.chain(cells))
 }
 
 impl Program {
     fn write_header(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let conditions = match self.protection.conditions {
-            Conditions::Garbled => "garbled",
-            Conditions::Direct => "direct",
-        };
-        writeln!(f, ".conditions {conditions}")?;
-        writeln!(f, ".offset_bits {}", self.protection.offset_bits.bits())?;
+        writeln!(f, ".arrays {}", self.protection.arrays.name())?;
+        writeln!(f, ".conditions {}", self.protection.conditions.name())?;
+        writeln!(f, ".offset_bits {}", self.protection.offset_bits.name())?;
         if self.protection.insecure_no_offsets {
             writeln!(f, ".insecure_no_offsets")?;
         }
@@ -50,6 +59,7 @@ impl Program {
     fn write_code(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let mut functions = self.functions.iter().peekable();
         let mut lines = self.debug.lines.iter().peekable();
+        let mut indexed_loads = self.indexed_loads.iter().peekable();
         for (pc, instruction) in (0..).zip(&self.code) {
             if let Some(function) = functions.next_if(|function| function.start == pc) {
                 let name = self.debug.function_starting_at(pc).unwrap_or("_");
@@ -60,6 +70,9 @@ impl Program {
             }
             if let Some((_, file, line)) = lines.next_if(|run| run.0 == pc) {
                 writeln!(f, ".line {file} {line}")?;
+            }
+            if let Some((_, stripe)) = indexed_loads.next_if(|load| load.0 == pc) {
+                writeln!(f, ".reads_stripe {stripe}")?;
             }
             write!(f, "    {instruction:63} # {pc}")?;
             match instruction.target(pc) {
@@ -81,6 +94,10 @@ impl Program {
                 line.iter().try_for_each(|byte| write!(f, "{byte:02x}"))?;
                 writeln!(f)?;
             }
+        }
+        for stripe in &self.stripes {
+            writeln!(f, ".stripe")?;
+            write_fields(f, ".members", stripe.iter().map(|address| format!("{address:#x}")))?;
         }
         (self.cells.iter()).try_for_each(|cell| {
             writeln!(f, ".cell {:#x} {}", cell.address, Constant::from(cell.word))

@@ -21,6 +21,10 @@ pub struct Program {
     pub data: Vec<Segment>,
     /// The first contents of plain memory, in ascending order.
     pub cells: Vec<Cell>,
+    /// The sets of cells that share one offset, each in ascending order of address.
+    pub stripes: Vec<Vec<u32>>,
+    /// Each `lw` at a run-time address, in ascending order, with the number of the stripe it reads.
+    pub indexed_loads: Vec<(Pc, u32)>,
     /// The functions, in ascending order, with what each agrees with its callers.
     pub functions: Vec<Function>,
     /// Names and source lines.
@@ -30,12 +34,27 @@ pub struct Program {
 /// The choices that decide how well a program is protected.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Protection {
+    /// The scheme for objects in memory.
+    pub arrays: Arrays,
     /// How conditions branch.
     pub conditions: Conditions,
     /// How wide words and offsets are beneath the encryption.
     pub offset_bits: OffsetBits,
     /// Whether every offset is sealed as zero: the control for experiments.
     pub insecure_no_offsets: bool,
+}
+
+/// The scheme for objects that stay in memory: arrays, globals, and locals whose address is taken.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Arrays {
+    /// Each word's offset is a keyed function of its address.
+    #[default]
+    Keyed,
+    /// Each word has its own offset, and a write at a run-time index renews them all.
+    Entry,
+    /// Each array or field stripe has one offset, which every write renews.
+    Shared,
 }
 
 /// How a condition becomes a branch.
@@ -60,10 +79,38 @@ pub enum OffsetBits {
     Bits128,
 }
 
+/// Gives a choice the names that the command line and assembly text use.
+macro_rules! named_choices {
+    ($($choice:ident { $($variant:ident $name:literal),* })*) => {$(
+        impl $choice {
+            /// Every choice.
+            pub const ALL: &[Self] = &[$(Self::$variant),*];
+
+            /// The choice's name on the command line.
+            pub const fn name(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $name,)*
+                }
+            }
+
+            /// The choice called `name`.
+            pub fn named(name: &str) -> Option<Self> {
+                Self::ALL.iter().copied().find(|choice| choice.name() == name)
+            }
+        }
+    )*};
+}
+
+named_choices! {
+    Arrays { Keyed "keyed", Entry "entry", Shared "shared" }
+    Conditions { Garbled "garbled", Direct "direct" }
+    OffsetBits { Bits32 "32", Bits64 "64", Bits128 "128" }
+}
+
 impl OffsetBits {
     /// The width with this many bits.
     pub fn new(bits: u32) -> Option<Self> {
-        [Self::Bits32, Self::Bits64, Self::Bits128].into_iter().find(|width| width.bits() == bits)
+        Self::ALL.iter().copied().find(|width| width.bits() == bits)
     }
 
     /// The number of bits.
@@ -108,6 +155,8 @@ pub struct Function {
 pub struct Convention {
     /// Registers, each half of a pair apart. Others hold nothing of use.
     pub registers: Vec<(Register, OffsetVar)>,
+    /// Cells, by address. A function touches no others, so they keep their offsets across a call.
+    pub cells: Vec<(u32, OffsetVar)>,
 }
 
 impl Program {
@@ -148,6 +197,8 @@ impl Default for Program {
             code: Vec::new(),
             data: Vec::new(),
             cells: Vec::new(),
+            stripes: Vec::new(),
+            indexed_loads: Vec::new(),
             functions: Vec::new(),
             debug: DebugInfo::default(),
         }

@@ -22,6 +22,9 @@ pub enum InvalidProgram {
     /// Data is misaligned, out of order or outside the data region.
     #[error("the data at {0:#x} is misaligned, out of order or outside the data region")]
     Data(u32),
+    /// A stripe, a convention or an indexed load names what the program lacks.
+    #[error("a stripe or a convention names a word that is not a cell, or a load names no stripe")]
+    Cells,
     /// Functions are out of order, start outside the code, or give `zer` an offset.
     #[error("the function at instruction {0} is out of place or gives `zer` an offset")]
     Function(Pc),
@@ -41,8 +44,10 @@ impl Program {
             self.constants().map(|k| &k.form).chain(self.cells.iter().map(|cell| &cell.word));
         let conventions =
             self.functions.iter().flat_map(|function| [&function.entry, &function.exit]);
-        let agreed =
-            conventions.flat_map(|convention| &convention.registers).map(|agreed| agreed.1);
+        let agreed = conventions.flat_map(|convention| {
+            let cells = convention.cells.iter().map(|agreed| agreed.1);
+            convention.registers.iter().map(|agreed| agreed.1).chain(cells)
+        });
         forms.flat_map(Form::terms).map(|term| term.0).chain(agreed)
     }
 
@@ -52,6 +57,7 @@ impl Program {
         self.validate_numbering()?;
         validate_extents(self.data.iter().map(|segment| (segment.address, segment.bytes.len())))?;
         validate_extents(self.cells.iter().map(|cell| (cell.address, 4)))?;
+        self.validate_stripes()?;
         let mut earliest = 0;
         for function in &self.functions {
             let mut agreed = function.entry.registers.iter().chain(&function.exit.registers);
@@ -79,6 +85,19 @@ impl Program {
             }
         }
         Ok(())
+    }
+
+    fn validate_stripes(&self) -> Result<(), InvalidProgram> {
+        let is_cell =
+            |address: &u32| self.cells.binary_search_by_key(address, |cell| cell.address).is_ok();
+        let conventions =
+            self.functions.iter().flat_map(|function| [&function.entry, &function.exit]);
+        let agreed = conventions.flat_map(|convention| &convention.cells).map(|agreed| &agreed.0);
+        let valid = self.stripes.iter().flatten().chain(agreed).all(is_cell)
+            && self.stripes.iter().all(|stripe| !stripe.is_empty())
+            && self.indexed_loads.is_sorted_by(|a, b| a.0 < b.0)
+            && self.indexed_loads.iter().all(|load| (load.1 as usize) < self.stripes.len());
+        if valid { Ok(()) } else { Err(InvalidProgram::Cells) }
     }
 
     fn validate_numbering(&self) -> Result<(), InvalidProgram> {
