@@ -3,7 +3,7 @@
 use cranelift_entity::{EntityRef, EntitySet, SecondaryMap};
 use fxa_ir::{Block, BlockData, Cfg, Edge, Function, Operand, Terminator, Value};
 
-use crate::edit::retain_marked;
+use crate::edit::{for_each_use, homes, retain_marked};
 use crate::{Substitution, fold};
 
 /// Each round can expose more to the next. The bound keeps the pass linear.
@@ -142,16 +142,13 @@ fn join_straight_lines(function: &mut Function, replaced: &mut Substitution) -> 
 }
 
 /// The values that some block uses without defining them.
-pub(crate) fn used_abroad(function: &Function) -> EntitySet<Value> {
-    let mut homes = SecondaryMap::<Value, Option<Block>>::with_capacity(function.values.len());
+fn used_abroad(function: &Function) -> EntitySet<Value> {
+    let homes = homes(function);
     let mut abroad = EntitySet::new();
     for (block, data) in &function.blocks {
-        let results = data.insts.iter().filter_map(|inst| inst.result);
-        data.parameters.iter().copied().chain(results).for_each(|v| homes[v] = Some(block));
-        let mut note =
-            |operand: &Operand| abroad.extend(operand.value().filter(|&v| homes[v] != Some(block)));
-        data.insts.iter().for_each(|inst| inst.kind.for_each_operand(&mut note));
-        data.terminator.for_each_operand(note);
+        for_each_use(data, |operand| {
+            abroad.extend(operand.value().filter(|&v| homes[v] != Some(block)))
+        });
     }
     abroad
 }

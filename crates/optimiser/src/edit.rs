@@ -1,7 +1,10 @@
 //! Small edits and questions that many passes share.
 
 use cranelift_entity::{PrimaryMap, SecondaryMap};
-use fxa_ir::{Function, Inst, InstKind, Location, Operand, Operation, Slot, Value};
+use fxa_ir::{
+    Block, BlockData, Function, Inst, InstKind, Location, Operand, Operation, Slot, Terminator,
+    Value,
+};
 
 /// Values that other operands now stand for.
 #[derive(Debug, Default)]
@@ -56,6 +59,17 @@ impl<'a> Emitter<'a> {
         Self { function, insts: Vec::new(), location }
     }
 
+    /// Starts a list for the end of `block`.
+    pub fn at_end(function: &'a mut Function, block: Block) -> Self {
+        let location = function.blocks[block].location;
+        Self::new(function, location)
+    }
+
+    /// Puts the list at the end of `block`.
+    pub fn append_to(mut self, block: Block) {
+        self.function.blocks[block].insts.append(&mut self.insts);
+    }
+
     /// Appends an instruction that defines a value.
     pub fn value(&mut self, kind: InstKind) -> Operand {
         let width = kind.result_width().expect("the instruction defines a value");
@@ -97,10 +111,9 @@ pub(crate) fn renumber(function: &mut Function) {
     let old_values = std::mem::take(&mut function.values);
     let mut values = SecondaryMap::<Value, Option<Value>>::with_capacity(old_values.len());
     for block in function.blocks.values_mut() {
-        let results = block.insts.iter_mut().filter_map(|inst| inst.result.as_mut());
-        for value in block.parameters.iter_mut().chain(results) {
+        for_each_definition_mut(block, |value| {
             *value = *values[*value].insert(function.values.push(old_values[*value]));
-        }
+        });
     }
     let old_slots = std::mem::take(&mut function.slots);
     let mut new_slots = PrimaryMap::new();
@@ -113,4 +126,63 @@ pub(crate) fn renumber(function: &mut Function) {
         _ => {}
     });
     function.slots = new_slots;
+}
+
+/// Puts a new block on the edge at `position` out of `from`. The edge's arguments move to its jump.
+pub(crate) fn split_edge(function: &mut Function, from: Block, position: usize) -> Block {
+    let split = function.add_block();
+    let data = &mut function.blocks[from];
+    let onward = std::mem::replace(&mut data.terminator.edges_mut()[position], split.into());
+    function.blocks[split].location = data.location;
+    function.blocks[split].terminator = Terminator::Jump(onward);
+    split
+}
+
+/// Roughly how many instructions a block becomes.
+pub(crate) fn block_size(block: &BlockData) -> usize {
+    let size = |inst: &Inst| match &inst.kind {
+        InstKind::Call(call) => 2 + call.arguments.len(),
+        InstKind::Copy { .. } | InstKind::Clear { .. } => 4,
+        _ => 1,
+    };
+    block.insts.iter().map(size).sum::<usize>() + block.terminator.edges().len()
+}
+
+/// Roughly how many instructions a function becomes.
+pub(crate) fn function_size(function: &Function) -> usize {
+    function.blocks.values().map(block_size).sum()
+}
+
+/// The block that defines each value.
+pub(crate) fn homes(function: &Function) -> SecondaryMap<Value, Option<Block>> {
+    let mut homes = SecondaryMap::with_capacity(function.values.len());
+    for (block, data) in &function.blocks {
+        let results = data.insts.iter().filter_map(|inst| inst.result);
+        data.parameters.iter().copied().chain(results).for_each(|v| homes[v] = Some(block));
+    }
+    homes
+}
+
+/// Visits every operand of a block.
+pub(crate) fn for_each_use(block: &BlockData, mut visit: impl FnMut(&Operand)) {
+    block.insts.iter().for_each(|inst| inst.kind.for_each_operand(&mut visit));
+    block.terminator.for_each_operand(visit);
+}
+
+/// Visits every operand of a block, to change it.
+pub(crate) fn for_each_use_mut(block: &mut BlockData, mut visit: impl FnMut(&mut Operand)) {
+    block.insts.iter_mut().for_each(|inst| inst.kind.for_each_operand_mut(&mut visit));
+    block.terminator.for_each_operand_mut(visit);
+}
+
+/// Visits every value that a block defines, to change it.
+pub(crate) fn for_each_definition_mut(block: &mut BlockData, visit: impl FnMut(&mut Value)) {
+    let results = block.insts.iter_mut().filter_map(|inst| inst.result.as_mut());
+    block.parameters.iter_mut().chain(results).for_each(visit);
+}
+
+/// Makes each edge out of `block` that leads to `old` lead to `new`.
+pub(crate) fn redirect(function: &mut Function, block: Block, old: Block, new: Block) {
+    let edges = function.blocks[block].terminator.edges_mut().iter_mut();
+    edges.filter(|edge| edge.to == old).for_each(|edge| edge.to = new);
 }

@@ -1,6 +1,9 @@
 //! Arithmetic and branches whose outcome follows from constant operands alone.
 
-use fxa_ir::{Case, Comparison, Function, InstKind, Operand, Operation, Terminator};
+use fxa_ir::{
+    Case, Comparison, Function, Inst, InstKind, Operand, Operation, Scalar, Terminator, Value,
+};
+use rustc_hash::FxHashMap;
 
 use crate::Substitution;
 
@@ -33,23 +36,16 @@ pub(crate) fn compare(comparison: Comparison, a: Operand, b: Operand) -> Option<
     if a == b && !comparison.scalar().is_float() {
         return Some(comparison.holds(0, 0));
     }
-    let equal = match (a, b) {
-        (Symbol(a, x), Symbol(b, y)) if a == b => x == y,
-        (Slot(a, x), Slot(b, y)) if a == b => x == y,
-        // The null guard and the top of the address space are each wider than this.
-        (Symbol(_, bytes) | Slot(_, bytes), Word(0))
-        | (Word(0), Symbol(_, bytes) | Slot(_, bytes))
-            if (0..0x1_0000).contains(&bytes) =>
-        {
-            false
-        }
+    // Stand-ins that are in the same unsigned order as the addresses, which cannot wrap this close.
+    let near = |bytes: i32| u64::try_from(bytes).ok().filter(|&bytes| bytes < 0x1_0000);
+    let (a, b) = match (a, b) {
+        (Symbol(a, x), Symbol(b, y)) if a == b => (near(x)?, near(y)?),
+        (Slot(a, x), Slot(b, y)) if a == b => (near(x)?, near(y)?),
+        (Symbol(_, bytes) | Slot(_, bytes), Word(0)) => (near(bytes)? + 1, 0),
+        (Word(0), Symbol(_, bytes) | Slot(_, bytes)) => (0, near(bytes)? + 1),
         _ => return None,
     };
-    match comparison {
-        Comparison::Eq => Some(equal),
-        Comparison::Ne => Some(!equal),
-        _ => None,
-    }
+    (comparison.scalar() == Scalar::U32).then(|| comparison.holds(a, b))
 }
 
 /// The result of an instruction, if it needs none.
@@ -97,4 +93,21 @@ pub(crate) fn fold_constants(function: &mut Function) -> bool {
         });
     }
     known.apply(function)
+}
+
+/// What `known` says that `operand` is.
+pub(crate) fn look_up(known: &FxHashMap<Value, Operand>, operand: Operand) -> Operand {
+    operand.value().and_then(|value| known.get(&value).copied()).unwrap_or(operand)
+}
+
+/// Adds to the constants in `known` the results of `insts` that follow from them.
+pub(crate) fn run(insts: &[Inst], known: &mut FxHashMap<Value, Operand>) {
+    for candidate in insts {
+        if let InstKind::Compute(..) | InstKind::Index { .. } = candidate.kind {
+            let mut kind = candidate.kind.clone();
+            kind.for_each_operand_mut(|operand| *operand = look_up(known, *operand));
+            let constant = inst(&kind).filter(|result| result.value().is_none());
+            known.extend(candidate.result.zip(constant));
+        }
+    }
 }

@@ -1,17 +1,76 @@
 //! The optimiser, which works on a linked program before its offsets are planned. It knows no offsets.
+//!
+//! [`prepare`] runs at every level. [`optimise`] is built around what things cost on FxA: each access
+//! to memory, spills included, pays a cache check of about five host instructions; each call spills
+//! every live value; and a conditional branch is four instructions. So it removes accesses first,
+//! inlines generously, and never trades cheap arithmetic for a register that may spill.
+//!
+//! It makes two rounds of the call graph, callees first. Each round starts with the whole program:
+//!
+//! | Pass | Does | Why |
+//! |---|---|---|
+//! | `calls::arguments` | drops constant and unused parameters, and unused results | an array passed by address becomes a known object |
+//! | `facts` | finds the globals that never escape, change or are read, and what each call touches | alias analysis uses no types, so it needs these |
+//!
+//! Then each function gets the scalar passes, which feed each other:
+//!
+//! | Pass | Does | Why |
+//! |---|---|---|
+//! | `calls::policy` | inlines, within a bound on growth | calls are dear, and hide addresses |
+//! | `number`, `algebra`, `library` | propagates constants, simplifies, reuses values, decides branches, expands small `memcpy`s | one walk finds more than each would alone |
+//! | `promote` | replaces stack objects by values | inlining brings their addresses back in sight |
+//! | `memory::forward` | reuses what was stored or loaded, across joins and turns of a loop | fewer loads |
+//! | `thread` | sends an edge past the branch that it settles | inlined tests return flags that are tested again |
+//! | `memory::overwritten` | removes dead stores | fewer stores |
+//! | `calls::tail` | makes a loop of a last call to itself | fewer calls |
+//! | `dead`, `clean` | remove dead code, parameters and blocks | after every pass, so that none need |
+//!
+//! The second round adds the passes that would hide something from the first:
+//!
+//! | Pass | Does | Why |
+//! |---|---|---|
+//! | `choices` | makes selects of short `if`s, and one test of a range | fewer branches |
+//! | `bytes` | finds byte swaps, and words moved a byte at a time | one access for four |
+//! | `loops::rotate` | moves the test to the bottom | saves a jump, and makes the body certain |
+//! | `loops::unroll` | unrolls small constant loops whole | their indices become constants |
+//! | `loops::hoist` | moves invariants out | as far as the registers allow |
+//! | `loops::registers` | keeps memory that a loop rewrites in a value | no accesses in the loop |
+//!
+//! Last, `finish` makes each `Index` plain arithmetic, which is numbered and hoisted again,
+//! `loops::induction` reduces its strength, and arithmetic sinks to the branch that needs it.
+//!
+//! Every pass takes nearly linear time and none recurses over the program. Arithmetic wraps, and only
+//! memory faults. A function that calls `setjmp` is left as it is. In a debug build the function is
+//! verified after each pass.
 
+mod algebra;
+mod bytes;
+mod calls;
+mod choices;
 mod clean;
 mod dead;
+mod duplicate;
 mod edit;
+mod facts;
+mod finish;
 mod fold;
+mod library;
+mod loops;
+mod memory;
+mod number;
+mod pipeline;
 mod promote;
 mod ssa;
+mod thread;
 
 use fxa_ir::Module;
 
+pub use calls::{CallGraph, can_inline, inline_call};
 pub use clean::clean_cfg;
 pub use dead::remove_dead_code;
+pub use duplicate::Duplicator;
 pub use edit::Substitution;
+pub use loops::{Loop, Loops, Structure};
 pub use ssa::{Unwritten, Variable, Variables};
 
 /// How hard to optimise.
@@ -33,12 +92,14 @@ pub fn prepare(module: &mut Module) {
             edit::renumber(function);
         }
     }
+    // A pointer that became a value may have made a call direct.
+    fxa_ir::adapt_calls(module);
     debug_assert_eq!(fxa_ir::verify(module), Ok(()));
 }
 
 /// Optimises a linked program that [`prepare`] has seen.
 pub fn optimise(module: &mut Module, level: Level) {
     if level == Level::Full {
-        prepare(module);
+        pipeline::optimise(module);
     }
 }

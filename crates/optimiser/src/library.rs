@@ -1,0 +1,105 @@
+//! Calls of the C library's memory and string functions whose constant arguments make them simple.
+
+use fxa_ir::{Call, Inst, InstKind, LoadKind, Module, Operand, Operation, Size, Symbol, Width};
+
+use crate::algebra::Algebra;
+use crate::facts::Facts;
+
+/// How the names of the library's source files begin.
+const LIBRARY_FILES: &str = "<libc>/";
+
+/// Past this size a call costs little beside the work.
+const MAX_AGGREGATE_BYTES: u32 = 128;
+
+/// The most bytes that are filled with anything but zero, a word at a time.
+const MAX_FILLED_BYTES: u32 = 32;
+
+/// The longest string whose length is counted.
+const MAX_STRING_BYTES: i32 = 1024;
+
+/// A library function whose meaning the optimiser knows.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Builtin {
+    Memcpy,
+    Memmove,
+    Memset,
+    Strlen,
+}
+
+/// Whether `symbol` is defined in the library.
+pub(crate) fn is_library(module: &Module, symbol: Symbol) -> bool {
+    let location = module.symbols[symbol].definition.location();
+    location.is_known() && module.files[location.file].starts_with(LIBRARY_FILES)
+}
+
+/// What `symbol` does, if it is the library's own. A program may define the same names otherwise.
+pub(crate) fn builtin(module: &Module, symbol: Symbol) -> Option<Builtin> {
+    let builtin = match module.symbols[symbol].name.as_str() {
+        "memcpy" => Builtin::Memcpy,
+        "memmove" => Builtin::Memmove,
+        "memset" => Builtin::Memset,
+        "strlen" => Builtin::Strlen,
+        _ => return None,
+    };
+    is_library(module, symbol).then_some(builtin)
+}
+
+fn effect(algebra: &mut Algebra, kind: InstKind) {
+    algebra.append(Inst { result: None, kind, location: algebra.location });
+}
+
+/// Copies `bytes` with one load and one store, if that is a scalar's size. The two may overlap.
+pub(crate) fn move_scalar(algebra: &mut Algebra, to: Operand, from: Operand, bytes: u32) -> bool {
+    let sizes = [Size::Byte, Size::Half, Size::Word, Size::Pair];
+    let Some(size) = sizes.into_iter().find(|size| size.bytes() == bytes) else { return false };
+    let value = algebra.new_value(size.width());
+    let kind = InstKind::Load { kind: size.unsigned(), address: from, volatile: false };
+    algebra.append(Inst { result: Some(value), kind, location: algebra.location });
+    effect(algebra, InstKind::Store { size, address: to, value: value.into(), volatile: false });
+    true
+}
+
+fn fill(algebra: &mut Algebra, to: Operand, byte: Operand, bytes: u32) {
+    let byte = algebra.make(Operation::ExtendU8, Width::Word, &[byte]);
+    let value = algebra.make(Operation::Mul, Width::Word, &[byte, Operand::Word(0x0101_0101)]);
+    let mut done = 0;
+    for size in [Size::Word, Size::Half, Size::Byte] {
+        while bytes - done >= size.bytes() {
+            let address = algebra.make(Operation::Add, Width::Word, &[to, Operand::Word(done)]);
+            effect(algebra, InstKind::Store { size, address, value, volatile: false });
+            done += size.bytes();
+        }
+    }
+}
+
+fn string_length(facts: &Facts, string: Operand) -> Option<Operand> {
+    for length in 0..MAX_STRING_BYTES {
+        if facts.load_constant(LoadKind::U8, string.displaced(length)?)? == Operand::Word(0) {
+            return Some(Operand::Word(length as u32));
+        }
+    }
+    None
+}
+
+/// Appends what `call` does and gives its result, if that is better than the call.
+pub(crate) fn expand(algebra: &mut Algebra, facts: &Facts, call: &Call) -> Option<Operand> {
+    use Operand::Word;
+    let builtin = builtin(facts.module, call.direct()?)?;
+    match (builtin, call.arguments.as_slice()) {
+        (Builtin::Strlen, &[string]) => return string_length(facts, string),
+        (_, &[_, _, Word(0)]) => {}
+        (Builtin::Memcpy | Builtin::Memmove, &[to, from, Word(bytes)])
+            if move_scalar(algebra, to, from, bytes) => {}
+        (Builtin::Memcpy, &[to, from, Word(bytes @ ..=MAX_AGGREGATE_BYTES)]) => {
+            effect(algebra, InstKind::Copy { to, from, bytes });
+        }
+        (Builtin::Memset, &[to, Word(0), Word(bytes @ ..=MAX_AGGREGATE_BYTES)]) => {
+            effect(algebra, InstKind::Clear { to, bytes });
+        }
+        (Builtin::Memset, &[to, byte, Word(bytes @ ..=MAX_FILLED_BYTES)]) => {
+            fill(algebra, to, byte, bytes);
+        }
+        _ => return None,
+    }
+    Some(call.arguments[0])
+}
