@@ -2,8 +2,8 @@
 
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use fxa_ir::{
-    Block, BlockData, Function, Inst, InstKind, Location, Operand, Operation, Slot, Terminator,
-    Value,
+    Block, BlockData, Definition, Function, Inst, InstKind, Location, Module, Operand, Operation,
+    Slot, Terminator, Value,
 };
 
 /// Values that other operands now stand for.
@@ -139,9 +139,14 @@ pub(crate) fn split_edge(function: &mut Function, from: Block, position: usize) 
 }
 
 /// Roughly how many instructions a block becomes.
-pub(crate) fn block_size(block: &BlockData) -> usize {
+pub(crate) fn block_size(module: &Module, block: &BlockData) -> usize {
     let size = |inst: &Inst| match &inst.kind {
-        InstKind::Call(call) => 2 + call.arguments.len(),
+        InstKind::Call(call) => {
+            match call.direct().map(|callee| &module.symbols[callee].definition) {
+                Some(Definition::Storm(storm)) => 2 + 4 * storm.words.len(),
+                _ => 2 + call.arguments.len(),
+            }
+        }
         InstKind::Copy { .. } | InstKind::Clear { .. } => 4,
         _ => 1,
     };
@@ -149,8 +154,8 @@ pub(crate) fn block_size(block: &BlockData) -> usize {
 }
 
 /// Roughly how many instructions a function becomes.
-pub(crate) fn function_size(function: &Function) -> usize {
-    function.blocks.values().map(block_size).sum()
+pub(crate) fn function_size(module: &Module, function: &Function) -> usize {
+    function.blocks.values().map(|block| block_size(module, block)).sum()
 }
 
 /// The block that defines each value.

@@ -14,7 +14,7 @@ pub(crate) fn lower_indexing(function: &mut Function) -> bool {
         let insts = std::mem::take(&mut function.blocks[block].insts);
         let mut out = Emitter::new(function, Location::NONE);
         for mut inst in insts {
-            if let InstKind::Index { base, index, stride } = inst.kind {
+            if let InstKind::Index { base, index, stride, .. } = inst.kind {
                 out.location = inst.location;
                 let distance = out.compute(Operation::Mul, &[index, Operand::Word(stride)]);
                 inst.kind = InstKind::compute(Operation::Add, &[base, distance]);

@@ -48,7 +48,9 @@ fn round(module: &mut Module, round: Round) -> Summary {
                 passes.run("tail calls", |f, _| loop_tail_calls(f, symbol));
             }
             if round == Round::Loops {
-                if passes.run("unfolding", |f, _| inliner.unfold_recursion(symbol, f)) {
+                if passes
+                    .run("unfolding", |f, facts| inliner.unfold_recursion(facts.module, symbol, f))
+                {
                     passes.scalars();
                 }
                 passes.loops();
@@ -115,7 +117,7 @@ impl Passes<'_> {
         for _ in 0..MAX_TURNS {
             let changed = self.run("scalar replacement", |f, _| promote::promote(f))
                 | self.run("load forwarding", memory::forward_loads)
-                | self.run("jump threading", |f, _| thread::thread_jumps(f));
+                | self.run("jump threading", |f, facts| thread::thread_jumps(f, facts.module));
             if !changed {
                 break;
             }
@@ -146,11 +148,11 @@ impl Passes<'_> {
         if !loops::has_cycles(self.function) {
             return;
         }
-        if self.run("rotation", |f, _| loops::rotate_loops(f)) {
+        if self.run("rotation", |f, facts| loops::rotate_loops(f, facts.module)) {
             self.simplify();
         }
         for _ in 0..MAX_UNROLLED_NESTING {
-            if !self.run("unrolling", |f, _| loops::unroll_loops(f)) {
+            if !self.run("unrolling", |f, facts| loops::unroll_loops(f, facts.module)) {
                 break;
             }
             self.scalars();

@@ -2,11 +2,12 @@
 //! without the branch.
 
 use cranelift_entity::{EntitySet, SecondaryMap};
-use fxa_ir::{Block, BlockData, Edge, Function, InstKind, Operation, Terminator};
+use fxa_ir::{Block, BlockData, Edge, Function, InstKind, Module, Operation, Terminator};
 use rustc_hash::FxHashMap;
 
 use crate::algebra::Test;
 use crate::clean::{across, count_incoming};
+use crate::edit::block_size;
 use crate::{Duplicator, fold};
 
 /// The most instructions, and the most parameters, of a block that is copied.
@@ -22,7 +23,7 @@ enum Shortcut {
 }
 
 /// Says whether it moved any edge. The blocks must be in reverse postorder.
-pub(crate) fn thread_jumps(function: &mut Function) -> bool {
+pub(crate) fn thread_jumps(function: &mut Function, module: &Module) -> bool {
     let incoming = count_incoming(function);
     // A second way into a loop would stop it from being one.
     let mut headers = EntitySet::new();
@@ -40,6 +41,7 @@ pub(crate) fn thread_jumps(function: &mut Function) -> bool {
             if incoming[edge.to] > 1
                 && target.terminator.edges().len() > 1
                 && target.insts.len().max(target.parameters.len()) <= MAX_COPIED
+                && block_size(module, target) <= 2 * MAX_COPIED + target.terminator.edges().len()
                 && !headers.contains(edge.to)
             {
                 let decisions = [Some((from, position)), sole_entries[from]];

@@ -88,7 +88,7 @@ impl Expression {
                 let width = operation.result().width();
                 Some(Self::new(Head::Compute(on_words(operation)), width, operands))
             }
-            InstKind::Index { base, index, stride } => {
+            InstKind::Index { base, index, stride, .. } => {
                 Some(Self::new(Head::Index(stride), Width::Word, &[base, index]))
             }
             _ => None,
@@ -98,7 +98,7 @@ impl Expression {
     fn kind(&self) -> InstKind {
         let [base, index, _] = self.operands;
         match self.head {
-            Head::Index(stride) => InstKind::Index { base, index, stride },
+            Head::Index(stride) => InstKind::Index { base, index, stride, length: None },
             Head::Compute(operation) => {
                 let operation = in_width(operation, self.width);
                 InstKind::compute(operation, &self.operands[..operation.operands().len()])

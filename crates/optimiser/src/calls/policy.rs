@@ -41,10 +41,10 @@ struct Profile {
 }
 
 impl Profile {
-    fn new(function: &Function) -> Option<Self> {
+    fn new(module: &Module, function: &Function) -> Option<Self> {
         let frame_bytes = function.slots.values().map(|object| u64::from(object.size)).sum();
         (function.attributes.inlining != Inlining::Never && can_inline(function))
-            .then(|| Self { size: function_size(function), frame_bytes })
+            .then(|| Self { size: function_size(module, function), frame_bytes })
     }
 }
 
@@ -92,7 +92,7 @@ impl<'a> Inliner<'a> {
     /// Notes that `function` has been optimised, so that its callers may inline it.
     pub fn offer(&mut self, module: &Module, symbol: Symbol, function: &Function) {
         if self.is_last_round || library::builtin(module, symbol).is_none() {
-            self.profiles[symbol] = Profile::new(function);
+            self.profiles[symbol] = Profile::new(module, function);
         }
     }
 
@@ -135,7 +135,7 @@ impl<'a> Inliner<'a> {
         candidates.sort_by_key(|&(block, .., profile)| {
             (std::cmp::Reverse(loops.depth(block)), profile.size)
         });
-        let mut size = function_size(function);
+        let mut size = function_size(module, function);
         let greatest = size + size.max(GROWTH);
         let may_recurse = self.graph.is_recursive(symbol);
         let mut frame_room = if may_recurse { RECURSIVE_FRAME_BYTES } else { FRAME_BYTES };
@@ -167,9 +167,15 @@ impl<'a> Inliner<'a> {
     }
 
     /// Inlines a small recursive function into itself, which halves its calls.
-    pub fn unfold_recursion(&self, symbol: Symbol, function: &mut Function) -> bool {
+    pub fn unfold_recursion(
+        &self,
+        module: &Module,
+        symbol: Symbol,
+        function: &mut Function,
+    ) -> bool {
         let is_small = |profile: Profile| profile.size <= RECURSIVE && profile.frame_bytes == 0;
-        if !self.graph.is_recursive(symbol) || !Profile::new(function).is_some_and(is_small) {
+        if !self.graph.is_recursive(symbol) || !Profile::new(module, function).is_some_and(is_small)
+        {
             return false;
         }
         let original = function.clone();

@@ -2,7 +2,7 @@
 //!
 //! That saves a jump in each turn, and makes the body certain to run, so loads can leave it.
 
-use fxa_ir::{Function, Terminator};
+use fxa_ir::{Function, Module, Terminator};
 
 use super::Structure;
 use crate::Duplicator;
@@ -11,12 +11,12 @@ use crate::edit::{block_size, redirect};
 const MAX_HEADER_SIZE: usize = 16;
 
 /// Says whether it rotated any.
-pub(crate) fn rotate_loops(function: &mut Function) -> bool {
+pub(crate) fn rotate_loops(function: &mut Function, module: &Module) -> bool {
     let structure = Structure::with_preheaders(function);
     let is_top_tested = |body: &super::Body| {
         let header = &function.blocks[body.header];
         matches!(header.terminator, Terminator::Branch { .. })
-            && block_size(header) <= MAX_HEADER_SIZE
+            && block_size(module, header) <= MAX_HEADER_SIZE
             && structure.is_exiting(function, body.id, body.header)
             && !body.latches.iter().all(|&latch| structure.is_exiting(function, body.id, latch))
     };

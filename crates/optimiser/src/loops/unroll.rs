@@ -1,6 +1,6 @@
 //! Full unrolling of small loops that take a known, small number of turns.
 
-use fxa_ir::{Block, Function, Operand, Terminator, Value};
+use fxa_ir::{Block, Function, Module, Operand, Terminator, Value};
 use rustc_hash::FxHashMap;
 
 use super::{Body, Structure};
@@ -13,12 +13,12 @@ const MAX_TURNS: usize = 16;
 const MAX_UNROLLED_SIZE: usize = 200;
 
 /// Says whether it unrolled any.
-pub(crate) fn unroll_loops(function: &mut Function) -> bool {
+pub(crate) fn unroll_loops(function: &mut Function, module: &Module) -> bool {
     let structure = Structure::with_preheaders(function);
     let mut duplicator = Duplicator::default();
     for body in structure.bodies().filter(|body| structure.loops.is_innermost(body.id)) {
         let size: usize =
-            body.blocks.iter().map(|&block| block_size(&function.blocks[block])).sum();
+            body.blocks.iter().map(|&block| block_size(module, &function.blocks[block])).sum();
         if let [latch] = body.latches[..]
             && !structure.calls_every_turn(function, &body)
             && let Some(edges) =
