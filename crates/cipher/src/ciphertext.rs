@@ -9,6 +9,7 @@ pub type Block = [u8; 16];
 
 /// An encrypted word: one block, or two for a 128-bit word. It prints as hexadecimal.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[repr(C, align(16))]
 pub struct Ciphertext {
     blocks: [Block; 2],
     double: bool,

@@ -104,6 +104,7 @@ impl Padding {
     }
 
     /// The diddle bit of a constant's padding.
+    #[inline]
     pub const fn diddle(self) -> bool {
         self.0 & DIDDLE != 0
     }

@@ -80,13 +80,39 @@ impl WordCipher {
         self.unpack(blocks).filter(|&(_, padding)| acceptable(padding)).ok_or(ForeignWord)
     }
 
+    /// Fills `blocks` with up to a line of words, given by index, faster than one at a time.
+    #[inline]
+    pub fn encrypt_many(
+        &self,
+        blocks: &mut [Block],
+        mut word: impl FnMut(usize) -> (Masked, Padding),
+    ) {
+        for (index, place) in blocks.chunks_exact_mut(self.bits.blocks()).enumerate() {
+            let (word, padding) = word(index);
+            self.pack(word, padding, place);
+        }
+        self.forward(blocks);
+    }
+
+    /// Decrypts up to a line of words, spoiling `blocks`. `accept` must check each padding.
+    #[inline]
+    pub fn decrypt_many(
+        &self,
+        blocks: &mut [Block],
+        mut accept: impl FnMut(usize, Masked, Padding) -> bool,
+    ) -> Result<(), ForeignWord> {
+        self.backward(blocks);
+        let mut places = blocks.chunks_exact(self.bits.blocks()).enumerate();
+        let all = places.all(|(index, place)| {
+            self.unpack(place).is_some_and(|(word, padding)| accept(index, word, padding))
+        });
+        if all { Ok(()) } else { Err(ForeignWord) }
+    }
+
     /// Encrypts a line into `blocks`, which has room for exactly that. `first` pads its first word.
     pub fn encrypt_line(&self, words: &[Masked; LINE_WORDS], first: Padding, blocks: &mut [Block]) {
         assert_eq!(blocks.len(), LINE_WORDS * self.bits.blocks());
-        for (index, place) in blocks.chunks_exact_mut(self.bits.blocks()).enumerate() {
-            self.pack(words[index], first.along(index), place);
-        }
-        self.forward(blocks);
+        self.encrypt_many(blocks, |index| (words[index], first.along(index)));
     }
 
     /// Undoes [`WordCipher::encrypt_line`].
@@ -95,20 +121,17 @@ impl WordCipher {
         blocks: &[Block],
         first: Padding,
     ) -> Result<[Masked; LINE_WORDS], ForeignWord> {
-        let mut plain = [[0; 16]; 2 * LINE_WORDS];
-        let plain = &mut plain[..LINE_WORDS * self.bits.blocks()];
-        if blocks.len() != plain.len() {
+        let mut copy = [[0; 16]; 2 * LINE_WORDS];
+        let copy = &mut copy[..LINE_WORDS * self.bits.blocks()];
+        if blocks.len() != copy.len() {
             return Err(ForeignWord);
         }
-        plain.copy_from_slice(blocks);
-        self.backward(plain);
+        copy.copy_from_slice(blocks);
         let mut words = [Masked::default(); LINE_WORDS];
-        for (index, place) in plain.chunks_exact(self.bits.blocks()).enumerate() {
-            match self.unpack(place) {
-                Some((word, padding)) if padding == first.along(index) => words[index] = word,
-                _ => return Err(ForeignWord),
-            }
-        }
+        self.decrypt_many(copy, |index, word, padding| {
+            words[index] = word;
+            padding == first.along(index)
+        })?;
         Ok(words)
     }
 

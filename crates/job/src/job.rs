@@ -68,6 +68,10 @@ impl Header {
 
 impl JobContents {
     fn write(&self, file: &mut Vec<u8>) {
+        let words = [&self.image.registers, &self.image.lines].into_iter().chain(&self.input.0);
+        let word_bytes: usize = words.map(|words| words.as_bytes().len()).sum();
+        // The rest is lengths, flags and the tag.
+        file.reserve(self.code.encoded_bytes() + word_bytes + 128);
         file.extend([self.masking.bits.get() as u8, self.masking.insecure_no_offsets.into()]);
         file.extend(self.entry.to_le_bytes());
         self.code.write(file);

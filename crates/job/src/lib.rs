@@ -16,7 +16,7 @@ mod streams;
 mod wire;
 
 pub use checkpoint::{Checkpoint, Snapshot};
-pub use code::{Code, decrypt_constant};
+pub use code::{Code, Constants, MAX_CONSTANTS};
 pub use ending::{Cause, Ending, Fault};
 pub use error::JobError;
 pub use image::{Image, Line};

@@ -1,12 +1,8 @@
 //! Instructions inside the core: validated, with their constants decrypted.
 
-use fxa_cipher::{Ciphertext, ForeignWord, Masked, WordCipher};
-use fxa_format::FileKind;
+use fxa_cipher::Masked;
 use fxa_isa::{Instruction, Op, Pc, Register};
-use fxa_job::{JobError, UnlockedJob, decrypt_constant};
-
-/// The most constants that an opcode has.
-const MAX_CONSTANTS: usize = 7;
+use fxa_job::{Constants, JobError, MAX_CONSTANTS, UnlockedJob};
 
 /// A valid instruction, with the low lanes of its constants in clear.
 #[derive(Clone, Copy)]
@@ -24,24 +20,14 @@ pub(crate) struct Decoded {
 pub(crate) type Addends = [Masked; 2];
 
 impl Decoded {
-    pub fn decrypt(
-        cipher: &WordCipher,
-        pc: Pc,
-        instruction: &Instruction<Ciphertext>,
-    ) -> Result<(Self, Addends), ForeignWord> {
+    #[inline]
+    pub fn new<K>(
+        instruction: &Instruction<K>,
+        Constants { words, diddle }: &Constants,
+    ) -> (Self, Addends) {
         let Instruction { op, result, operands, immediate, .. } = *instruction;
-        let constants = [0; MAX_CONSTANTS];
-        let mut decoded = Self { op, result, operands, diddle: false, immediate, constants };
-        let mut addends = Addends::default();
-        for position in 0..instruction.constants.len() {
-            let (constant, diddle) = decrypt_constant(cipher, pc, instruction, position)?;
-            decoded.constants[position] = constant.low();
-            decoded.diddle |= diddle;
-            if let Some(addend) = addends.get_mut(position) {
-                *addend = constant;
-            }
-        }
-        Ok((decoded, addends))
+        let constants = std::array::from_fn(|position| words[position].low());
+        (Self { op, result, operands, diddle: *diddle, immediate, constants }, [words[0], words[1]])
     }
 
     /// Where this instruction, standing at `pc`, jumps to. Its immediate must be a jump.
@@ -85,10 +71,8 @@ impl ClearCode {
             constants: 0,
         };
         let mut follows_call = false;
-        for (pc, instruction) in (0..).zip(sealed.instructions()) {
-            let instruction = instruction?;
-            let (decoded, addends) = Decoded::decrypt(cipher, pc, &instruction)
-                .map_err(|_| JobError::ForeignWord(FileKind::Job))?;
+        sealed.decrypt(cipher, |instruction, constants| {
+            let (decoded, addends) = Decoded::new(instruction, constants);
             code.instructions.push(decoded);
             code.landings.push(Landing { call: decoded.op == Op::Enter, ret: follows_call });
             if cipher.bits().is_wide() {
@@ -96,7 +80,7 @@ impl ClearCode {
             }
             code.constants += instruction.constants.len() as u64;
             follows_call = matches!(decoded.op, Op::Call | Op::CallIndirect);
-        }
+        })?;
         Ok(code)
     }
 

@@ -2,7 +2,7 @@
 
 use fxa_cipher::{Ciphertext, WordCipher};
 use fxa_isa::Instruction;
-use fxa_job::{Cause, JobError, UnlockedJob};
+use fxa_job::{Cause, Constants, JobError, UnlockedJob};
 
 use crate::code::{ClearCode, Decoded, Landing};
 use crate::engine::{Executor, Slice};
@@ -37,8 +37,8 @@ impl Reference {
 
     pub fn step(&mut self, machine: &mut Machine) -> Result<Option<Access>, Trap> {
         let sealed = self.code.get(machine.pc as usize).ok_or(Trap::Fault(Cause::EndOfCode, 0))?;
-        let (instruction, addends) = Decoded::decrypt(&self.job_cipher, machine.pc, sealed)
-            .expect("loading checks every constant");
+        let constants = Constants::decrypt(&self.job_cipher, machine.pc, sealed);
+        let (instruction, addends) = Decoded::new(sealed, &constants.expect("loading checks them"));
         self.constants_decrypted += sealed.constants.len() as u64;
         step(machine, &mut self.registers, &self.landings, &instruction, addends)
     }

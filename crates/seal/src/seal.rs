@@ -85,10 +85,11 @@ fn encrypt(
 }
 
 fn encrypt_code(cipher: &JobCipher, program: &Program, scheme: &Scheme) -> Code {
-    let mut code = Code::new(cipher.masking.bits);
+    let constants = program.code.iter().map(|template| template.constants.len()).sum();
+    let mut code = Code::with_capacity(cipher.masking.bits, program.code.len(), constants);
     for template in &program.code {
         let diddle = template.constants.first().is_some_and(|first| scheme.diddle(first));
-        code.encrypt(&cipher.words, &template.map(|_, constant| scheme.constant(constant)), diddle);
+        code.encrypt(&cipher.words, template, diddle, |constant| scheme.constant(constant));
     }
     code
 }

@@ -1,9 +1,9 @@
 //! What a user keeps of a sealing, and what it lets them read.
 
-use fxa_cipher::{Ciphertext, JobKey, Masked, Masking, OffsetBits, Salt};
+use fxa_cipher::{JobKey, Masked, Masking, OffsetBits, Salt};
 use fxa_format::{FileKind, FormatError};
 use fxa_isa::Instruction;
-use fxa_job::{Job, JobError, JobResult, UnlockedJob, decrypt_constant};
+use fxa_job::{Job, JobError, JobResult, UnlockedJob};
 use fxa_program::DebugInfo;
 use zeroize::Zeroizing;
 
@@ -78,20 +78,14 @@ impl Secret {
         job: &UnlockedJob,
     ) -> Result<Vec<(Instruction<Masked>, bool)>, JobError> {
         let cipher = self.key.job_cipher(self.masking).words;
-        let decrypt = |pc, sealed: Instruction<Ciphertext>| {
-            let mut diddle = false;
-            let instruction = sealed.try_map(|position, _| {
-                let (constant, set) = decrypt_constant(&cipher, pc, &sealed, position)
-                    .map_err(|_| JobError::ForeignWord(FileKind::Job))?;
-                diddle |= set;
-                Ok::<_, JobError>(constant)
-            })?;
-            Ok((instruction, diddle))
-        };
-        (0..)
-            .zip(job.contents().code.instructions())
-            .map(|(pc, sealed)| decrypt(pc, sealed?))
-            .collect()
+        let mut code = Vec::new();
+        job.contents().code.decrypt(&cipher, |instruction, constants| {
+            code.push((
+                instruction.map(|position, ()| constants.words[position]),
+                constants.diddle,
+            ));
+        })?;
+        Ok(code)
     }
 
     pub(crate) fn receiver(&self, salt: &Salt) -> Receiver {

@@ -4,14 +4,16 @@
 //! straight on, so only a jump moves it, and only a jump looks at it.
 #![allow(unsafe_code)]
 
-use fxa_cipher::{LINE_BYTES, LineNumber, Space};
-use fxa_isa::{Comparison, LoadKind, Op, Operation, Pc, Register, Scalar, Size, Width};
+use fxa_cipher::{LINE_BYTES, LineNumber, Masked, Space};
+use fxa_isa::{Comparison, LoadKind, Operation, Pc, Register, Size, Width};
 
 use super::entry::{Entry, Kind, handlers};
+use super::lanes::{LowLanes, Shape};
 use super::translate::Translation;
-use crate::code::{ClearCode, Decoded, Landing};
+use crate::code::{ClearCode, Landing};
 use crate::machine::Machine;
 use crate::memory::{CacheView, Memory};
+use crate::registers::{ClearRegisters, RegisterWords};
 use crate::step::extend;
 
 /// The loop ends: the goal is reached, or the next instruction is one for `step.rs`.
@@ -19,31 +21,36 @@ struct Leave;
 
 type Flow = Result<(), Leave>;
 
+/// Where an access starts in the cache's data.
+#[derive(Clone, Copy)]
+struct Place(usize);
+
 /// No run goes further than this at once, so that a deadline fits an address.
 const MAX_STEPS: u64 = 1 << 20;
 
 const ENTRY_BYTES: isize = size_of::<Entry>() as isize;
 
-struct Cursor<'a> {
+/// With `WIDE`, handlers keep the high lanes too. Without it, no trace of them is left in the code.
+struct Cursor<'a, const WIDE: bool> {
     /// Always within `entries`.
     at: *const Entry,
     /// The address that `at` would have at the goal. It need not be within `entries`.
     deadline: isize,
     entries: *const Entry,
     code: &'a ClearCode,
-    registers: Registers<'a>,
+    registers: LowLanes<'a>,
+    high: &'a mut RegisterWords,
     cache: CacheView,
     memory: &'a mut Memory,
 }
 
-struct Registers<'a>(&'a mut [u32; Register::COUNT]);
-
 /// Runs entries until the machine has taken `goal` steps, and at most the translation's overshoot
 /// more, or until it meets an instruction that entries cannot run. `translation` is of `code`.
-pub(super) fn run(
+#[inline(never)]
+pub(super) fn run<const WIDE: bool>(
     translation: &Translation,
     code: &ClearCode,
-    registers: &mut [u32; Register::COUNT],
+    registers: &mut ClearRegisters,
     machine: &mut Machine,
     goal: u64,
 ) {
@@ -52,12 +59,13 @@ pub(super) fn run(
     while machine.steps < goal && (machine.pc as usize) < code.landings.len() {
         let allowed = (goal - machine.steps).min(MAX_STEPS) as isize;
         let at = entries.wrapping_add(machine.pc as usize);
-        let mut cursor = Cursor {
+        let mut cursor = Cursor::<WIDE> {
             at,
             deadline: (at.addr() as isize).wrapping_add(allowed * ENTRY_BYTES),
             entries,
             code,
-            registers: Registers(registers),
+            registers: LowLanes(&mut registers.low),
+            high: &mut registers.high,
             cache: machine.memory.cache.view(),
             memory: &mut machine.memory,
         };
@@ -73,25 +81,25 @@ pub(super) fn run(
 
 macro_rules! define_dispatch {
     (
-        fusible { $($kind:ident $after_constant:ident $after_add:ident $([$op:pat])? => $method:ident $arguments:tt;)* }
-        single { $($single:ident $([$single_op:pat])? => $single_method:ident $single_arguments:tt;)* }
+        fusible { $($kind:ident $after_constant:ident $after_add:ident $([$op:pat])? => $method:ident($($argument:expr),*);)* }
+        single { $($single:ident $([$single_op:pat])? => $single_method:ident($($single_argument:expr),*);)* }
     ) => {
-        impl Cursor<'_> {
+        impl<const WIDE: bool> Cursor<'_, WIDE> {
             #[inline(always)]
             fn dispatch(&mut self) -> Flow {
                 match self.entry().kind {
                     $(
-                        Kind::$kind => self.$method $arguments,
+                        Kind::$kind => self.$method($(const { $argument }),*),
                         Kind::$after_constant => {
                             self.constant()?;
-                            self.$method $arguments
+                            self.$method($(const { $argument }),*)
                         }
                         Kind::$after_add => {
                             self.add()?;
-                            self.$method $arguments
+                            self.$method($(const { $argument }),*)
                         }
                     )*
-                    $(Kind::$single => self.$single_method $single_arguments,)*
+                    $(Kind::$single => self.$single_method($(const { $single_argument }),*),)*
                 }
             }
         }
@@ -100,72 +108,9 @@ macro_rules! define_dispatch {
 
 handlers!(define_dispatch);
 
-impl Registers<'_> {
-    #[inline(always)]
-    fn word(&mut self, register: Register, half: usize) -> &mut u32 {
-        // SAFETY: a register's number is below 32, and so is that number with its low bit set.
-        unsafe { self.0.get_unchecked_mut(register.index() | half) }
-    }
-
-    #[inline(always)]
-    fn get(&mut self, register: Register) -> u32 {
-        *self.word(register, 0)
-    }
-
-    /// `r − k`, each half apart.
-    #[inline(always)]
-    fn nominal(&mut self, register: Register, width: Width, k: &[u32]) -> u64 {
-        let low = u64::from(self.get(register).wrapping_sub(k[0]));
-        match width {
-            Width::Word => low,
-            Width::Pair => low | u64::from(self.word(register, 1).wrapping_sub(k[1])) << 32,
-        }
-    }
-
-    /// `r ← value + k`, each half apart.
-    #[inline(always)]
-    fn set(&mut self, register: Register, width: Width, value: u64, k: &[u32]) {
-        *self.word(register, 0) = (value as u32).wrapping_add(k[0]);
-        if width == Width::Pair {
-            *self.word(register, 1) = ((value >> 32) as u32).wrapping_add(k[1]);
-        }
-    }
-
-    /// The general form.
-    #[inline(always)]
-    fn compute(
-        &mut self,
-        operation: Operation,
-        result: Register,
-        operands: &[Register; 3],
-        k: &[u32],
-    ) {
-        let width = operation.result().width();
-        let mut position = width.words();
-        let mut operand = |index: usize| {
-            let Some(width) = operation.operands().get(index).copied().map(Scalar::width) else {
-                return 0;
-            };
-            position += width.words();
-            self.nominal(operands[index], width, &k[position - width.words()..])
-        };
-        let value = operation.evaluate([operand(0), operand(1), operand(2)]);
-        self.set(result, width, value, k);
-    }
-
-    /// The general form for an operation that has no handler of its own.
-    #[inline(never)]
-    fn compute_any(mut self, instruction: &Decoded) {
-        if let Decoded { op: Op::Compute(operation), result, operands, constants, .. } = instruction
-        {
-            self.compute(*operation, *result, operands, constants);
-        }
-    }
-}
-
 const NO_OFFSET: &[u32] = &[0, 0];
 
-impl<'a> Cursor<'a> {
+impl<'a, const WIDE: bool> Cursor<'a, WIDE> {
     #[inline(always)]
     fn entry(&self) -> &'a Entry {
         // SAFETY: `at` is within the entries. The last of them leaves, so none steps past the end;
@@ -214,15 +159,55 @@ impl<'a> Cursor<'a> {
     }
 
     #[inline(always)]
-    fn write(&mut self, width: Width, value: u64) -> Flow {
-        let entry = self.entry();
-        self.registers.set(entry.result, width, value, &entry.k);
-        self.next()
+    fn operand(&mut self, index: usize) -> u32 {
+        *self.registers.word(self.entry().operands[index], 0)
     }
 
     #[inline(always)]
-    fn operand(&mut self, index: usize) -> u32 {
-        self.registers.get(self.entry().operands[index])
+    fn high_operand(&self, index: usize, half: usize) -> Masked {
+        let register = self.entry().operands[index];
+        if register == Register::ZER {
+            Masked::default()
+        } else {
+            self.high[register.index() | half]
+        }
+    }
+
+    /// Gives each half of the result the high lane of its constant, plus what is `carried` to it.
+    #[inline(always)]
+    fn write_high(&mut self, width: Width, carried: impl Fn(&Self, usize) -> Masked) {
+        for half in 0..if WIDE { width.words() } else { 0 } {
+            let addend = self.code.addends[self.pc() as usize][half];
+            self.high[self.entry().result.index() | half] = carried(self, half) + addend;
+        }
+    }
+
+    /// `r0 ← value + k0`, for a value that has no offset.
+    #[inline(always)]
+    fn set_result(&mut self, width: Width, value: u64) {
+        let entry = self.entry();
+        self.registers.set(entry.result, width, value, &entry.k);
+        self.write_high(width, |_, _| Masked::default());
+    }
+
+    #[inline(always)]
+    fn write(&mut self, width: Width, value: u64) -> Flow {
+        self.set_result(width, value);
+        self.next()
+    }
+
+    /// `r0 ← low + k0`, for words that still have their offsets, and so have high lanes too.
+    #[inline(always)]
+    fn write_linear(
+        &mut self,
+        width: Width,
+        low: u64,
+        high: impl Fn(&Self, usize) -> Masked,
+    ) -> Flow {
+        let entry = self.entry();
+        self.registers.set(entry.result, width, low, &entry.k);
+        self.write_high(width, high);
+        self.next()
     }
 
     #[inline(always)]
@@ -237,48 +222,41 @@ impl<'a> Cursor<'a> {
 
     #[inline(always)]
     fn add(&mut self) -> Flow {
-        let sum = self.operand(0).wrapping_add(self.operand(1));
-        self.write(Width::Word, sum.into())
+        let low = self.operand(0).wrapping_add(self.operand(1)).into();
+        self.write_linear(Width::Word, low, |c, _| c.high_operand(0, 0) + c.high_operand(1, 0))
     }
 
     #[inline(always)]
     fn sub(&mut self) -> Flow {
-        let difference = self.operand(0).wrapping_sub(self.operand(1));
-        self.write(Width::Word, difference.into())
+        let low = self.operand(0).wrapping_sub(self.operand(1)).into();
+        self.write_linear(Width::Word, low, |c, _| c.high_operand(0, 0) - c.high_operand(1, 0))
     }
 
-    #[inline(always)]
-    fn add_halves(&mut self) -> Flow {
-        let words = self.registers.nominal(self.entry().operands[0], Width::Pair, NO_OFFSET);
-        self.write(Width::Pair, words)
-    }
-
+    /// `addil`, and also a move, whose constants are zero.
     #[inline(always)]
     fn copy(&mut self, width: Width) -> Flow {
-        let entry = self.entry();
-        let words = self.registers.nominal(entry.operands[0], width, NO_OFFSET);
-        self.registers.set(entry.result, width, words, NO_OFFSET);
-        self.next()
+        let low = self.registers.nominal(self.entry().operands[0], width, NO_OFFSET);
+        self.write_linear(width, low, |cursor, half| cursor.high_operand(0, half))
     }
 
     #[inline(always)]
-    fn compute(&mut self, operation: Operation) -> Flow {
+    fn compute(&mut self, shape: Shape) -> Flow {
         let entry = self.entry();
-        self.registers.compute(operation, entry.result, &entry.operands, &entry.k);
-        self.next()
+        let value = self.registers.evaluate(shape, &entry.operands, &entry.k);
+        self.write(shape.result, value)
     }
 
     #[inline(always)]
     fn compute_any(&mut self) -> Flow {
         let instruction = &self.code.instructions[self.pc() as usize];
-        Registers(self.registers.0).compute_any(instruction);
-        self.next()
+        let (width, value) = LowLanes(self.registers.0).evaluate_any(instruction);
+        self.write(width, value)
     }
 
     /// Whether a simplified comparison, whose constants start at `first`, comes out as it should.
     #[inline(always)]
-    fn test(&mut self, comparison: Comparison, first: usize) -> bool {
-        let (entry, width) = (self.entry(), comparison.scalar().width());
+    fn test(&mut self, comparison: Comparison, width: Width, first: usize) -> bool {
+        let entry = self.entry();
         let a = self.registers.nominal(entry.operands[0], width, &entry.k[first..]);
         let b = self.registers.nominal(entry.operands[1], width, &entry.k[first + width.words()..]);
         comparison.holds(a, b) == entry.jumps_if
@@ -286,18 +264,18 @@ impl<'a> Cursor<'a> {
 
     #[inline(always)]
     fn set(&mut self, comparison: Comparison) -> Flow {
-        let holds = self.test(comparison, 1);
+        let holds = self.test(comparison, Width::Word, 1);
         self.write(Width::Word, holds.into())
     }
 
     #[inline(always)]
-    fn branch(&mut self, comparison: Comparison) -> Flow {
-        if self.test(comparison, 0) { self.jump() } else { self.next() }
+    fn branch(&mut self, comparison: Comparison, width: Width) -> Flow {
+        if self.test(comparison, width, 0) { self.jump() } else { self.next() }
     }
 
     #[inline(always)]
     fn garbled(&mut self, comparison: Comparison) -> Flow {
-        if self.test(comparison, 0) {
+        if self.test(comparison, Width::Word, 0) {
             // A select here would make the host wait for the test, where it could predict it.
             std::hint::black_box(());
             self.go(1, self.entry().distance());
@@ -310,7 +288,7 @@ impl<'a> Cursor<'a> {
     #[inline(always)]
     fn arm(&mut self) -> Flow {
         let entry = self.entry();
-        self.registers.set(entry.result, Width::Word, 0, &entry.k);
+        self.set_result(Width::Word, 0);
         self.go_and_check(entry.steps.into(), entry.distance())
     }
 
@@ -328,7 +306,7 @@ impl<'a> Cursor<'a> {
 
     #[inline(always)]
     fn call(&mut self) -> Flow {
-        *self.registers.word(Register::RA, 0) = self.entry().k[0];
+        self.set_result(Width::Word, 0);
         self.jump()
     }
 
@@ -346,7 +324,7 @@ impl<'a> Cursor<'a> {
     fn call_indirect(&mut self) -> Flow {
         let entry = self.entry();
         let distance = self.distance_to(entry.k[1], |landing| landing.call)?;
-        *self.registers.word(Register::RA, 0) = entry.k[0];
+        self.set_result(Width::Word, 0);
         self.go_and_check(1, distance)
     }
 
@@ -359,7 +337,7 @@ impl<'a> Cursor<'a> {
     /// Where the bytes at `r1 + k` are in the cache. An access that cannot be served from one frame
     /// leaves: it crosses lines, or faults, or there is no cache.
     #[inline(always)]
-    fn locate(&mut self, space: Space, k: u32, size: Size) -> Result<usize, Leave> {
+    fn locate(&mut self, space: Space, k: u32, size: Size) -> Result<Place, Leave> {
         let address = self.operand(0).wrapping_add(k);
         let within = address as usize % LINE_BYTES;
         let misaligned = space == Space::Plain && !address.is_multiple_of(4);
@@ -373,36 +351,26 @@ impl<'a> Cursor<'a> {
             std::hint::cold_path();
             start = self.memory.fill(space, address).ok_or(Leave)?;
         }
-        Ok(start as usize + within)
+        Ok(Place(start as usize + within))
     }
 
     #[inline(always)]
-    fn read(&mut self, space: Space, k: u32, size: Size) -> Result<u64, Leave> {
-        let place = self.locate(space, k, size)?;
-        let mut bytes = [0; 8];
+    fn read(&self, Place(place): Place, size: Size) -> u64 {
+        let (mut bytes, length) = ([0; 8], size.bytes() as usize);
         // SAFETY: `locate` gave a place with `size` bytes of one frame after it.
-        unsafe {
-            self.cache
-                .data
-                .add(place)
-                .copy_to_nonoverlapping(bytes.as_mut_ptr(), size.bytes() as usize)
-        };
-        Ok(u64::from_le_bytes(bytes))
+        unsafe { self.cache.data.add(place).copy_to_nonoverlapping(bytes.as_mut_ptr(), length) };
+        u64::from_le_bytes(bytes)
     }
 
-    /// Stores `r2 − k2` at `r1 + k1`.
+    /// Stores `r2 − k2`.
     #[inline(always)]
-    fn store_in(&mut self, space: Space, size: Size, k2: &[u32]) -> Flow {
-        let entry = self.entry();
-        let place = self.locate(space, entry.k[0], size)?;
-        let bytes = self.registers.nominal(entry.operands[1], size.width(), k2).to_le_bytes();
+    fn store_at(&mut self, Place(place): Place, size: Size, k2: &[u32]) -> Flow {
+        let value = self.registers.nominal(self.entry().operands[1], size.width(), k2);
+        let (bytes, length) = (value.to_le_bytes(), size.bytes() as usize);
         // SAFETY: `locate` gave a place with `size` bytes of one frame after it, and each frame has
         // a dirty byte.
         unsafe {
-            self.cache
-                .data
-                .add(place)
-                .copy_from_nonoverlapping(bytes.as_ptr(), size.bytes() as usize);
+            self.cache.data.add(place).copy_from_nonoverlapping(bytes.as_ptr(), length);
             self.cache.dirty.add(place / LINE_BYTES).write(1);
         }
         self.next()
@@ -410,26 +378,36 @@ impl<'a> Cursor<'a> {
 
     #[inline(always)]
     fn load(&mut self, width: Width) -> Flow {
-        let entry = self.entry();
-        let words = self.read(Space::Plain, entry.k[0], Size::of(width))?;
-        self.registers.set(entry.result, width, words, NO_OFFSET);
+        let (entry, size) = (self.entry(), Size::of(width));
+        let place = self.locate(Space::Plain, entry.k[0], size)?;
+        self.registers.set(entry.result, width, self.read(place, size), NO_OFFSET);
+        for half in 0..if WIDE { width.words() } else { 0 } {
+            self.high[entry.result.index() | half] =
+                *self.memory.cache.high_lane(place.0 + 4 * half);
+        }
         self.next()
     }
 
     #[inline(always)]
     fn store(&mut self, width: Width) -> Flow {
-        self.store_in(Space::Plain, Size::of(width), NO_OFFSET)
+        let place = self.locate(Space::Plain, self.entry().k[0], Size::of(width))?;
+        for half in 0..if WIDE { width.words() } else { 0 } {
+            *self.memory.cache.high_lane(place.0 + 4 * half) = self.high_operand(1, half);
+        }
+        self.store_at(place, Size::of(width), NO_OFFSET)
     }
 
     #[inline(always)]
     fn load_keyed(&mut self, kind: LoadKind) -> Flow {
         let (size, width) = (kind.size(), kind.size().width());
-        let value = self.read(Space::Keyed, self.entry().k[width.words()], size)?;
-        self.write(width, extend(kind, value))
+        let place = self.locate(Space::Keyed, self.entry().k[width.words()], size)?;
+        self.write(width, extend(kind, self.read(place, size)))
     }
 
     #[inline(always)]
     fn store_keyed(&mut self, size: Size) -> Flow {
-        self.store_in(Space::Keyed, size, &self.entry().k[1..])
+        let entry = self.entry();
+        let place = self.locate(Space::Keyed, entry.k[0], size)?;
+        self.store_at(place, size, &entry.k[1..])
     }
 }

@@ -5,6 +5,7 @@
 
 mod entry;
 mod execute;
+mod lanes;
 mod translate;
 
 use fxa_job::{Cause, JobError, UnlockedJob};
@@ -19,16 +20,16 @@ use crate::step::step;
 pub(crate) struct Interp {
     pub code: ClearCode,
     pub registers: ClearRegisters,
-    /// None if words are wide: entries know only the low lane.
-    translation: Option<Translation>,
+    translation: Translation,
+    wide: bool,
 }
 
 impl Interp {
     pub fn load(job: &UnlockedJob, registers: &RegisterWords) -> Result<Self, JobError> {
         let code = ClearCode::load(job)?;
-        let narrow = !job.contents().masking.bits.is_wide();
-        let translation = narrow.then(|| Translation::new(&code.instructions));
-        Ok(Self { code, registers: ClearRegisters::new(registers), translation })
+        let translation = Translation::new(&code.instructions);
+        let wide = job.contents().masking.bits.is_wide();
+        Ok(Self { code, registers: ClearRegisters::new(registers), translation, wide })
     }
 
     /// Runs the one instruction at the machine's pc.
@@ -42,14 +43,13 @@ impl Interp {
 impl Executor for Interp {
     fn run(&mut self, machine: &mut Machine, slice: Slice) -> Result<(), Trap> {
         while machine.steps < slice.goal {
-            if let Some(translation) = &self.translation {
-                // Entries look at the count only when they jump, so keep clear of the limit.
-                let goal = slice.goal.min(slice.limit.saturating_sub(translation.overshoot));
-                if machine.steps < goal {
-                    execute::run(translation, &self.code, &mut self.registers.low, machine, goal);
-                    if machine.steps >= goal {
-                        continue;
-                    }
+            // Entries look at the count only when they jump, so keep clear of the limit.
+            let goal = slice.goal.min(slice.limit.saturating_sub(self.translation.overshoot));
+            if machine.steps < goal {
+                let run = if self.wide { execute::run::<true> } else { execute::run::<false> };
+                run(&self.translation, &self.code, &mut self.registers, machine, goal);
+                if machine.steps >= goal {
+                    continue;
                 }
             }
             self.step(machine)?;

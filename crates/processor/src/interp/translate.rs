@@ -54,7 +54,6 @@ fn translate(code: &[Decoded], pc: Pc, instruction: &Decoded) -> Entry {
         }
         Op::Compute(Operation::Add) => entry.kind = Kind::Add,
         Op::AddHalves if operands[0] == Register::ZER => entry.kind = Kind::ConstantPair,
-        Op::AddHalves => entry.kind = Kind::AddHalves,
         Op::Compute(Operation::Set(comparison))
             if matches!(comparison.scalar(), Scalar::I32 | Scalar::U32) =>
         {

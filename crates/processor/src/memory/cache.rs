@@ -105,6 +105,12 @@ impl Cache {
         }
     }
 
+    /// The high lane of the word at `place` in the data. Words must be wide.
+    #[inline]
+    pub fn high_lane(&mut self, place: usize) -> &mut Masked {
+        &mut self.high.as_flattened_mut()[place / 4]
+    }
+
     #[inline]
     pub(super) fn has_frames(&self) -> bool {
         self.last != BUFFER

@@ -185,35 +185,51 @@ impl Memory {
     }
 
     /// Decrypts a line that is not cached into the oldest frame, which it returns.
-    #[inline]
+    ///
+    /// All else is done while the host fetches the ciphertext, and as little as can be comes after
+    /// the decryption, so that the host may run ahead to the next miss.
+    #[inline(always)]
     fn fetch(&mut self, line: LineNumber) -> Result<usize, Cause> {
-        let index = self.touch(line)?;
-        let stored = self.table.stored(index);
-        let slot = stored.map(|(slot, _)| slot);
-        // The host fetches this line's ciphertext while the victim is being encrypted.
+        let found =
+            self.table.find(line).and_then(|index| Some((index, self.table.stored(index)?)));
+        let Some((index, (slot, nonce))) = found else { return self.fetch_blank(line) };
         self.unit.prefetch(slot);
-        let frame = self.cache.take_oldest();
-        self.evict(frame);
-        match stored {
-            Some((slot, nonce)) => {
-                let (blocks, frame) = (self.unit.blocks(slot), self.cache.frame(frame));
-                self.codec.decrypt(line, nonce, blocks, frame).map_err(|_| Cause::Tampered)?;
-            }
-            None => self.codec.blank(line, self.cache.frame(frame)),
+        let frame = self.claim_frame(Tenant { line, index, slot: Some(slot) });
+        if self.codec.decrypt(line, nonce, self.unit.blocks(slot), self.cache.frame(frame)).is_err()
+        {
+            self.cache.release(frame);
+            return Err(Cause::Tampered);
         }
-        self.cache.admit(frame, Tenant { line, index, slot });
-        self.unit.prefetch(self.cache.next_write_back());
-        self.misses += 1;
         Ok(frame)
     }
 
+    /// The same for a line that has never been written back.
+    #[inline(never)]
+    fn fetch_blank(&mut self, line: LineNumber) -> Result<usize, Cause> {
+        let index = self.touch(line)?;
+        let frame = self.claim_frame(Tenant { line, index, slot: None });
+        self.codec.blank(line, self.cache.frame(frame));
+        Ok(frame)
+    }
+
+    #[inline(always)]
+    fn claim_frame(&mut self, tenant: Tenant) -> usize {
+        let frame = self.cache.take_oldest();
+        self.evict(frame);
+        self.cache.admit(frame, tenant);
+        if let Some(slot) = self.cache.next_write_back() {
+            self.unit.prefetch(slot);
+        }
+        self.misses += 1;
+        frame
+    }
+
     /// Charges for a line on its first use, and makes sure that writing it back cannot fail.
-    #[inline]
     fn touch(&mut self, line: LineNumber) -> Result<RecordIndex, Cause> {
         self.table.touch(line, |lines| self.unit.reserve(lines)).ok_or(Cause::MemoryLimit)
     }
 
-    #[inline]
+    #[inline(always)]
     fn evict(&mut self, frame: usize) {
         if let Some(tenant) = self.cache.release(frame) {
             let (slot, nonce) = self.renew(tenant);
@@ -227,7 +243,7 @@ impl Memory {
     }
 
     /// Gives a line its slot and a new nonce, which makes every older copy of it stale.
-    #[inline]
+    #[inline(always)]
     fn renew(&mut self, Tenant { line, index, slot }: Tenant) -> (Slot, u64) {
         let slot = slot.unwrap_or_else(|| self.unit.allocate(self.codec.encrypt_address(line)));
         self.write_backs += 1;

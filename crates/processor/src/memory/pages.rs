@@ -1,8 +1,9 @@
 //! Large arrays that start as zeros and cost nothing until they are touched.
+#![allow(unsafe_code)]
 
-use std::io;
 use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut};
+use std::{io, slice};
 
 use bytemuck::Pod;
 use memmap2::{MmapMut, MmapOptions};
@@ -10,13 +11,15 @@ use memmap2::{MmapMut, MmapOptions};
 /// An array in its own page-aligned mapping.
 pub(super) struct Pages<T> {
     map: MmapMut,
+    length: usize,
     element: PhantomData<T>,
 }
 
 impl<T: Pod> Pages<T> {
     pub fn zeroed(length: usize) -> io::Result<Self> {
-        let map = MmapOptions::new().len(length * size_of::<T>()).no_reserve_swap().map_anon()?;
-        Ok(Self { map, element: PhantomData })
+        let bytes = length.checked_mul(size_of::<T>()).ok_or(io::ErrorKind::OutOfMemory)?;
+        let map = MmapOptions::new().len(bytes).no_reserve_swap().map_anon()?;
+        Ok(Self { map, length, element: PhantomData })
     }
 
     /// Asks for huge pages after the first `small_bytes`, which keep a small job quick to start.
@@ -36,13 +39,15 @@ impl<T: Pod> Deref for Pages<T> {
 
     #[inline]
     fn deref(&self) -> &[T] {
-        bytemuck::cast_slice(&self.map)
+        // SAFETY: the mapping is page-aligned and has `length` elements, and any bytes are a `T`.
+        unsafe { slice::from_raw_parts(self.map.as_ptr().cast(), self.length) }
     }
 }
 
 impl<T: Pod> DerefMut for Pages<T> {
     #[inline]
     fn deref_mut(&mut self) -> &mut [T] {
-        bytemuck::cast_slice_mut(&mut self.map)
+        // SAFETY: as for `deref`, and the mapping is borrowed exclusively.
+        unsafe { slice::from_raw_parts_mut(self.map.as_mut_ptr().cast(), self.length) }
     }
 }

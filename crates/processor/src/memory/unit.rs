@@ -92,16 +92,14 @@ impl MemoryUnit {
 
     /// Tells the host that a line will soon be needed.
     #[inline]
-    pub(super) fn prefetch(&self, slot: Option<Slot>) {
+    pub(super) fn prefetch(&self, slot: Slot) {
         #[cfg(target_arch = "x86_64")]
-        if let Some(slot) = slot {
+        for host_line in self.blocks(slot)[..LINE_WORDS].chunks_exact(4) {
             use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-            for host_line in self.blocks(slot)[..LINE_WORDS].chunks_exact(4) {
-                // SAFETY: every x86-64 has SSE, and a prefetch reads nothing.
-                #[allow(unsafe_code)]
-                unsafe {
-                    _mm_prefetch::<_MM_HINT_T0>(host_line.as_ptr().cast());
-                }
+            // SAFETY: every x86-64 has SSE, and a prefetch reads nothing.
+            #[allow(unsafe_code)]
+            unsafe {
+                _mm_prefetch::<_MM_HINT_T0>(host_line.as_ptr().cast());
             }
         }
         #[cfg(not(target_arch = "x86_64"))]

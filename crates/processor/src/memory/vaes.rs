@@ -126,11 +126,12 @@ impl VectorCodec {
     ) -> Result<(), ForeignWord> {
         let mut lanes = self.offsets(line);
         let mut pairs: [__m256i; 8] = cast(*blocks);
-        decrypt_all(&self.decrypt, &mut pairs);
-        let expected = paddings(first);
+        decrypt_all_but_last_round(&self.decrypt, &mut pairs);
+        // The last round ends with an exclusive or, which can take off the expected padding too.
         let mut wrong = _mm256_setzero_si256();
-        for index in 0..8 {
-            wrong = _mm256_or_si256(wrong, _mm256_xor_si256(pairs[index], expected[index]));
+        for (pair, padding) in pairs.iter_mut().zip(paddings(first)) {
+            *pair = _mm256_aesdeclast_epi128(*pair, _mm256_xor_si256(self.decrypt[10], padding));
+            wrong = _mm256_or_si256(wrong, *pair);
         }
         if _mm256_testz_si256(wrong, _mm256_setr_epi32(0, -1, -1, -1, 0, -1, -1, -1)) == 0 {
             return Err(ForeignWord);
@@ -169,28 +170,31 @@ fn paddings(first: Padding) -> [__m256i; 8] {
     pairs
 }
 
-macro_rules! rounds {
-    ($name:ident, $round:ident, $last_round:ident) => {
-        #[inline]
-        #[target_feature(enable = "avx2,vaes")]
-        fn $name<const N: usize>([first, middle @ .., last]: &Schedule, pairs: &mut [__m256i; N]) {
-            for pair in &mut *pairs {
-                *pair = _mm256_xor_si256(*pair, *first);
-            }
-            for key in middle {
-                for pair in &mut *pairs {
-                    *pair = $round(*pair, *key);
-                }
-            }
-            for pair in pairs {
-                *pair = $last_round(*pair, *last);
-            }
-        }
-    };
+#[inline]
+#[target_feature(enable = "avx2,vaes")]
+fn encrypt_all<const N: usize>([first, middle @ .., last]: &Schedule, pairs: &mut [__m256i; N]) {
+    each(pairs, |pair| _mm256_xor_si256(pair, *first));
+    for key in middle {
+        each(pairs, |pair| _mm256_aesenc_epi128(pair, *key));
+    }
+    each(pairs, |pair| _mm256_aesenclast_epi128(pair, *last));
 }
 
-rounds!(encrypt_all, _mm256_aesenc_epi128, _mm256_aesenclast_epi128);
-rounds!(decrypt_all, _mm256_aesdec_epi128, _mm256_aesdeclast_epi128);
+#[inline]
+#[target_feature(enable = "avx2,vaes")]
+fn decrypt_all_but_last_round([first, middle @ .., _]: &Schedule, pairs: &mut [__m256i; 8]) {
+    each(pairs, |pair| _mm256_xor_si256(pair, *first));
+    for key in middle {
+        each(pairs, |pair| _mm256_aesdec_epi128(pair, *key));
+    }
+}
+
+#[inline(always)]
+fn each(pairs: &mut [__m256i], round: impl Fn(__m256i) -> __m256i) {
+    for pair in pairs {
+        *pair = round(*pair);
+    }
+}
 
 /// The key expansion of FIPS 197.
 #[target_feature(enable = "aes,avx2")]

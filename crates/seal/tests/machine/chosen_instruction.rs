@@ -112,7 +112,7 @@ fn the_processor_refuses_the_first_step_of_that_attack() {
 
     // Point the `add` at one word twice. Its constant stays in its own place, so 4* has no objection.
     let mut contents = job.contents().clone();
-    contents.code = Code::new(OffsetBits::B32);
+    contents.code = Code::with_capacity(OffsetBits::B32, 0, 0);
     for (pc, instruction) in job.contents().code.instructions().enumerate() {
         let mut instruction = instruction.unwrap();
         if pc == 2 {

@@ -206,7 +206,7 @@ fn a_constant_moved_or_swapped_with_data_is_refused() {
         let is_refused = |change: &dyn Fn(&mut [Instruction<Ciphertext>], &mut JobContents)| {
             let (mut code, mut contents) = (instructions(&job), job.contents().clone());
             change(&mut code, &mut contents);
-            contents.code = Code::new(bits);
+            contents.code = Code::with_capacity(bits, 0, 0);
             code.iter().for_each(|instruction| contents.code.push(instruction));
             let changed = UnlockedJob::new(job.key().clone(), contents);
             configurations().iter().all(|options| {
