@@ -7,7 +7,8 @@ use fxa_isa::{Op, Pc, Register};
 use fxa_program::{Convention, OffsetVar, Program};
 
 use crate::state::{Fact, Nominal, State};
-use crate::trailers::{Origin, TrailerSets};
+use crate::stripes::Stripes;
+use crate::trailers::{Origin, Tie, TrailerSets};
 use crate::{Place, Problem, Violation};
 
 /// One side of a convention. Each place is where a trailer set meets.
@@ -18,7 +19,14 @@ impl Terms {
     fn new(convention: &Convention, trailers: &mut TrailerSets) -> Self {
         let registers =
             convention.registers.iter().map(|&(r, offset)| (Place::Register(r), offset));
-        Self(registers.map(|(place, offset)| (place, (offset, trailers.meeting_point()))).collect())
+        let cells =
+            convention.cells.iter().map(|&(address, offset)| (Place::Cell(address), offset));
+        Self(
+            registers
+                .chain(cells)
+                .map(|(place, offset)| (place, (offset, trailers.meeting_point())))
+                .collect(),
+        )
     }
 
     /// Checks that `state` meets these terms.
@@ -40,6 +48,14 @@ impl Terms {
             let nominal = if is_stack { Nominal::Stack(stack) } else { Nominal::Unknown };
             state.set(place, Some(Fact { offset, origin, nominal }));
         }
+    }
+
+    pub fn has(&self, place: Place) -> bool {
+        self.0.contains_key(&place)
+    }
+
+    pub fn cells(&self) -> impl Iterator<Item = (&Place, &(OffsetVar, Origin))> {
+        self.0.range(Place::Cell(0)..)
     }
 
     /// Adds the terms of another function that the same instruction may reach.
@@ -78,9 +94,13 @@ pub struct Calls {
 }
 
 impl Calls {
-    pub fn new(program: &Program, trailers: &mut TrailerSets) -> Result<Self, Violation> {
+    pub fn new(
+        program: &Program,
+        stripes: &Stripes,
+        trailers: &mut TrailerSets,
+    ) -> Result<Self, Violation> {
         let routines = routines(program, trailers);
-        let start = starting_state(program, trailers)?;
+        let start = starting_state(program, stripes, trailers)?;
         routines[0].contract.entry.require(&start, trailers).map_err(|problem| problem.at(0))?;
 
         let mut indirect: Option<Contract> = None;
@@ -98,8 +118,30 @@ impl Calls {
                 let all = indirect
                     .get_or_insert_with(|| Contract { returns_twice: false, ..contract.clone() });
                 all.entry.merge(&contract.entry, trailers).map_err(at_start)?;
-                all.exit.0.retain(|place, _| contract.exit.0.contains_key(place));
+                all.exit.0.retain(|&place, _| {
+                    matches!(place, Place::Cell(_)) || contract.exit.has(place)
+                });
+                // Another function that the call reaches may leave these cells as they came.
+                let cells = |terms: &Terms| {
+                    Terms(terms.cells().map(|(&place, &term)| (place, term)).collect())
+                };
+                all.exit.merge(&cells(&contract.entry), trailers).map_err(at_start)?;
+                all.exit.merge(&cells(&contract.exit), trailers).map_err(at_start)?;
             }
+            if let Some((&lost, _)) =
+                contract.entry.cells().find(|(place, _)| !contract.exit.has(**place))
+                && program.code[code.start as usize..code.end as usize]
+                    .iter()
+                    .any(|i| i.op == Op::Return)
+            {
+                return Err(at_start(Problem::NoOffset(lost)));
+            }
+        }
+        if second_return.0.is_empty() {
+            shared_exits
+                .0
+                .values()
+                .for_each(|&(offset, origin)| trailers.tie(Tie::Nowhere, offset, origin));
         }
         Ok(Self { routines, indirect, second_return })
     }
@@ -145,13 +187,18 @@ fn routines(program: &Program, trailers: &mut TrailerSets) -> Vec<Routine> {
     functions().zip(ends).map(routine).collect()
 }
 
-fn starting_state(program: &Program, trailers: &mut TrailerSets) -> Result<State, Violation> {
+fn starting_state(
+    program: &Program,
+    stripes: &Stripes,
+    trailers: &mut TrailerSets,
+) -> Result<State, Violation> {
     let registers = Register::all().map(|r| (Place::Register(r), Program::starting_word(r)));
     let cells = program.cells.iter().map(|cell| (Place::Cell(cell.address), cell.word));
     let mut state = State::default();
     for (place, word) in registers.chain(cells) {
         let offset = crate::step::sole_variable(word).map_err(|problem| problem.at(0))?;
         let origin = trailers.starting_word(offset);
+        stripes.note_store(place, offset, origin, trailers);
         state.set(place, Some(Fact { offset, origin, nominal: Nominal::Unknown }));
     }
     Ok(state)

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use fxa_isa::{Instruction, Op, Pc, Register};
+use fxa_isa::{Instruction, Op, Pc, Register, Width};
 use fxa_program::{Constant, Program};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -10,12 +10,14 @@ use crate::calls::{Calls, Contract, Routine};
 use crate::conditions::{self, TwinArms};
 use crate::state::{Fact, Nominal, State};
 use crate::step::{FRAME_REACH, apply_constants, bare_variable, plain_places};
-use crate::trailers::TrailerSets;
+use crate::stripes::Stripes;
+use crate::trailers::{Tie, TrailerSets};
 use crate::{Place, Problem, Violation};
 
 pub fn check_routine(
     program: &Program,
     calls: &Calls,
+    stripes: &Stripes,
     routine: &Routine,
     trailers: &mut TrailerSets,
 ) -> Result<(), Violation> {
@@ -30,6 +32,7 @@ pub fn check_routine(
     let mut walker = Walker {
         code: &program.code,
         calls,
+        stripes,
         routine,
         trailers,
         joins: jump_targets(&program.code, routine),
@@ -65,6 +68,7 @@ fn jump_targets(code: &[Instruction<Constant>], routine: &Routine) -> FxHashSet<
 struct Walker<'a> {
     code: &'a [Instruction<Constant>],
     calls: &'a Calls,
+    stripes: &'a Stripes<'a>,
     routine: &'a Routine,
     trailers: &'a mut TrailerSets,
     joins: FxHashSet<Pc>,
@@ -116,6 +120,9 @@ impl Walker<'_> {
             Op::Move(width) => {
                 self.copy(pc, state, registers(first, width), registers(instruction.result, width))
             }
+            Op::Load(Width::Word) if let Some(fact) = self.stripes.indexed_load(pc, state) => {
+                fact.map(|fact| state.set(Place::Register(instruction.result), Some(fact)))
+            }
             Op::Load(width) => {
                 let from = plain_places(instruction, width, state)?;
                 self.copy(pc, state, from, registers(instruction.result, width))
@@ -133,7 +140,10 @@ impl Walker<'_> {
             Op::Call => self.call(self.calls.direct(instruction.immediate as Pc)?, state),
             Op::CallIndirect => match self.calls.indirect() {
                 Some(contract) => self.call(contract, state),
-                None => return Ok(None),
+                None => {
+                    self.go_nowhere(state);
+                    return Ok(None);
+                }
             },
             Op::Return => return self.return_(first, state).map(|()| None),
             Op::Exit => return Ok(None),
@@ -156,6 +166,10 @@ impl Walker<'_> {
             if matches!(to, Place::Frame(_)) && fact.nominal != Nominal::ReturnAddress {
                 self.overwritten.insert(to, pc);
             }
+            if matches!(to, Place::Cell(_)) && !self.routine.contract.entry.has(to) {
+                return Err(Problem::UnknownAddress);
+            }
+            self.stripes.note_store(to, fact.offset, fact.origin, self.trailers);
             state.set(to, Some(fact));
         }
         Ok(())
@@ -201,6 +215,7 @@ impl Walker<'_> {
         }
         if contract.returns_twice {
             state.frame.retain(|_, fact| fact.nominal == Nominal::ReturnAddress);
+            state.cells = Default::default();
             self.saved.extend(state.frame.facts().map(|(at, _)| Place::Frame(at as i32)));
         }
         state.forget_registers();
@@ -208,12 +223,24 @@ impl Walker<'_> {
         Ok(())
     }
 
+    /// A jump that can only fault still had its registers prepared, as every other like it did.
+    fn go_nowhere(&mut self, state: &State) {
+        for fact in Register::all().filter_map(|register| state.register(register).ok()) {
+            self.trailers.tie(Tie::Nowhere, fact.offset, fact.origin);
+        }
+    }
+
     fn return_(&mut self, address: Register, state: &State) -> Result<(), Problem> {
         let terms = match (state.register(Register::SP)?.nominal, state.register(address)?.nominal)
         {
             (Nominal::Stack(0), Nominal::ReturnAddress) => &self.routine.contract.exit,
             // Both came from memory, as in `longjmp`.
-            (Nominal::Unknown, Nominal::Unknown) => self.calls.second_return(),
+            (Nominal::Unknown, Nominal::Unknown) => {
+                if !self.calls.second_return().has(Place::Register(Register::SP)) {
+                    self.go_nowhere(state);
+                }
+                self.calls.second_return()
+            }
             _ => return Err(Problem::Unbalanced),
         };
         terms.require(state, self.trailers)

@@ -10,7 +10,8 @@
 //! That proves the program computes the same nominal values under every sealing, and that:
 //!
 //! 1. every word written or read is under an offset;
-//! 2. two instructions write the same variable only if their results meet at a join;
+//! 2. two instructions write the same variable only if their results meet at a join, or go to
+//!    one declared stripe of the `shared` scheme;
 //! 3. every constant is uniform;
 //! 4. every garbled condition has a coin of its own, which changes nothing but the arm taken.
 //!
@@ -23,6 +24,7 @@ mod memory;
 mod problem;
 mod state;
 mod step;
+mod stripes;
 mod trailers;
 
 use fxa_program::Program;
@@ -38,9 +40,10 @@ pub fn check(program: &Program) -> Result<(), Violation> {
     }
     conditions::check_coins(program)?;
     let mut trailers = trailers::TrailerSets::default();
-    let calls = calls::Calls::new(program, &mut trailers)?;
+    let stripes = stripes::Stripes::new(program);
+    let calls = calls::Calls::new(program, &stripes, &mut trailers)?;
     for routine in calls.routines() {
-        flow::check_routine(program, &calls, routine, &mut trailers)?;
+        flow::check_routine(program, &calls, &stripes, routine, &mut trailers)?;
     }
     trailers.check()
 }

@@ -76,6 +76,9 @@ pub enum Problem {
     /// A plain access whose word cannot be told, or that is not the function's to touch.
     #[error("this plain access is not to a known word of the function's own")]
     UnknownAddress,
+    /// A load at a run-time address could meet two offsets.
+    #[error("{0} is not under the offset of the rest of its stripe")]
+    LeavesStripe(Place),
     /// A store could change what a second return, as from `setjmp`, relies on.
     #[error("{0} must last until a second return, but is written again")]
     OverwritesSaved(Place),

@@ -10,6 +10,15 @@ use crate::{Problem, Violation};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Origin(u32);
 
+/// A reason for writes of one variable to be in one set, other than a join in the code.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Tie {
+    /// They go to the stripe with this number, whose cells share an offset.
+    Stripe(u32),
+    /// They go to a call or a return that the program has no function for.
+    Nowhere,
+}
+
 /// A union-find over origins.
 #[derive(Default)]
 pub struct TrailerSets {
@@ -17,6 +26,7 @@ pub struct TrailerSets {
     writes: Vec<(OffsetVar, Pc, Origin)>,
     /// So that a second pass over a loop finds the same origins. The index tells halves apart.
     known: FxHashMap<(Pc, usize), (OffsetVar, Origin)>,
+    ties: FxHashMap<(Tie, OffsetVar), Origin>,
 }
 
 impl TrailerSets {
@@ -54,6 +64,11 @@ impl TrailerSets {
             let (a, b) = (self.root(a), self.root(b));
             self.parents[a.max(b) as usize] = a.min(b);
         }
+    }
+
+    pub fn tie(&mut self, tie: Tie, offset: OffsetVar, origin: Origin) {
+        let first = *self.ties.entry((tie, offset)).or_insert(origin);
+        self.join(first, origin);
     }
 
     fn root(&mut self, Origin(mut origin): Origin) -> u32 {

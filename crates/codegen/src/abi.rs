@@ -4,12 +4,12 @@
 //! gives, so all its call sites form one trailer set, and so do all its returns. A call through a
 //! pointer cannot know its callee, so functions whose address is taken share one convention.
 
-use cranelift_entity::EntitySet;
-use fxa_ir::{Definition, Function, InstKind, Module, Operand, Signature, Symbol};
+use fxa_ir::{Function, InstKind, Module, Signature, Symbol};
 use fxa_isa::{Half, Register, Width};
 use fxa_program::{Convention, OffsetVar, Program};
 use rustc_hash::FxHashMap;
 
+use crate::cells::CellConvention;
 use crate::variables::{Offsets, Variables};
 
 /// Points at the arguments that travel in keyed memory.
@@ -96,14 +96,14 @@ impl Side {
         agreed.expect("the convention has the register").1
     }
 
-    fn declare(&self, link: Option<OffsetVar>) -> Convention {
+    fn declare(&self, link: Option<OffsetVar>, cells: Vec<(u32, OffsetVar)>) -> Convention {
         let mut registers = vec![(Register::SP, self.stack)];
         registers.extend(link.map(|link| (Register::RA, link)));
         for &(register, offsets) in &self.registers {
             let halves = register.words(offsets.width()).zip([Half::Low, Half::High]);
             registers.extend(halves.map(|(register, half)| (register, offsets.of(half))));
         }
-        Convention { registers, cells: Vec::new() }
+        Convention { registers, cells }
     }
 }
 
@@ -116,7 +116,8 @@ pub struct Agreement {
     pub exit: Side,
     /// Whether a call through a pointer may reach the function.
     pub address_taken: bool,
-    returns_twice: bool,
+    /// Whether `longjmp` may return from it again.
+    pub returns_twice: bool,
 }
 
 impl Agreement {
@@ -138,7 +139,7 @@ impl Conventions {
     /// Draws up the agreements of `symbols`, the first of which is the entry.
     pub fn agree(module: &Module, symbols: &[Symbol], variables: &mut Variables) -> Self {
         let functions = || symbols.iter().filter_map(|&s| Some((s, module.function(s)?)));
-        let mut taken = addresses_taken(module, symbols);
+        let mut taken = module.addresses_taken(symbols);
         // The entry's offsets are the machine's starting ones, so no pointer can call it.
         taken.remove(symbols[0]);
 
@@ -163,7 +164,7 @@ impl Conventions {
                 let entry = Side { stack: shared.entry.stack, registers };
                 Agreement { entry, address_taken: true, ..shared.clone() }
             } else {
-                private_agreement(function, &arguments, symbol == symbols[0], variables)
+                private_agreement(module, function, &arguments, symbol == symbols[0], variables)
             };
             if resumable(function) {
                 (own.exit, own.returns_twice) = (shared.exit.clone(), true);
@@ -179,14 +180,20 @@ impl Conventions {
     }
 
     /// The agreement of `function` as the checker reads it. Its start is not yet known.
-    pub fn declare(&self, function: Symbol) -> fxa_program::Function {
+    pub fn declare(
+        &self,
+        function: Symbol,
+        [entry_cells, exit_cells]: CellConvention,
+    ) -> fxa_program::Function {
         let Agreement { entry, link, exit, returns_twice, .. } = &self.functions[&function];
-        let (entry, exit) = (entry.declare(Some(*link)), exit.declare(None));
+        let (entry, exit) =
+            (entry.declare(Some(*link), entry_cells), exit.declare(None, exit_cells));
         fxa_program::Function { start: 0, returns_twice: *returns_twice, entry, exit }
     }
 }
 
 fn private_agreement(
+    module: &Module,
     function: &Function,
     arguments: &[(Register, Width)],
     is_entry: bool,
@@ -204,7 +211,8 @@ fn private_agreement(
         own.link = Program::starting_offset(Register::RA);
     }
     // Only calls move the stack pointer, so a leaf hands it back as it came.
-    if !function.insts().any(|inst| matches!(inst.kind, InstKind::Call(_))) {
+    let calls = |inst: &fxa_ir::Inst| matches!(&inst.kind, InstKind::Call(call) if module.storm(call).is_none());
+    if !function.insts().any(calls) {
         own.exit.stack = own.entry.stack;
     }
     own
@@ -225,23 +233,4 @@ fn indirect_results(function: &Function) -> impl Iterator<Item = Width> {
         InstKind::Call(call) if call.direct().is_none() => Some(function.values[inst.result?]),
         _ => None,
     })
-}
-
-fn addresses_taken(module: &Module, symbols: &[Symbol]) -> EntitySet<Symbol> {
-    let mut mentions = FxHashMap::<Symbol, usize>::default();
-    for &symbol in symbols {
-        let definition = &module.symbols[symbol].definition;
-        definition.for_each_reference(|named, _| *mentions.entry(named).or_default() += 1);
-        let Definition::Function(function) = definition else { continue };
-        for inst in function.insts() {
-            if let InstKind::Call(fxa_ir::Call { callee: Operand::Symbol(callee, 0), .. }) =
-                inst.kind
-            {
-                mentions.entry(callee).and_modify(|count| *count -= 1);
-            }
-        }
-    }
-    let mut taken = EntitySet::new();
-    taken.extend(mentions.into_iter().filter(|&(_, count)| count > 0).map(|(symbol, _)| symbol));
-    taken
 }

@@ -7,6 +7,7 @@ use regalloc2::{
 };
 
 use crate::abi::SCRATCH;
+use crate::cells::SCRATCH_REGISTERS;
 use crate::machine::{Block, Callee, End, Fixed, Function, Kind, Simple, Virtual};
 
 /// Where a value is kept.
@@ -96,32 +97,33 @@ fn set_of(registers: impl IntoIterator<Item = Register>) -> PRegSet {
 }
 
 /// Keeps regalloc2's working memory from one function to the next.
+#[derive(Default)]
 pub struct Allocator {
-    machine: MachineEnv,
-    everything: PRegSet,
     context: ra::Ctx,
 }
 
-impl Default for Allocator {
-    fn default() -> Self {
-        let temporaries = set_of(Register::TEMPORARIES.into_iter().filter(|&t| t != SCRATCH));
-        let others = set_of(Register::ARGUMENTS.into_iter().chain([Register::V0, Register::RA]));
-        let (pairs, none) = (set_of(Register::PAIRS), PRegSet::empty());
-        let machine = MachineEnv {
-            preferred_regs_by_class: [temporaries, pairs, none],
-            non_preferred_regs_by_class: [others, none, none],
-            scratch_by_class: [None; 3],
-            fixed_stack_slots: Vec::new(),
-        };
-        Self { machine, everything: temporaries | others | pairs, context: ra::Ctx::default() }
-    }
+/// The registers to allocate, and all of them as one set.
+fn machine(reserved: &[Register]) -> (MachineEnv, PRegSet) {
+    let temporaries = set_of(Register::TEMPORARIES.into_iter().filter(|t| !reserved.contains(t)));
+    let others = set_of(Register::ARGUMENTS.into_iter().chain([Register::V0, Register::RA]));
+    let (pairs, none) = (set_of(Register::PAIRS), PRegSet::empty());
+    let machine = MachineEnv {
+        preferred_regs_by_class: [temporaries, pairs, none],
+        non_preferred_regs_by_class: [others, none, none],
+        scratch_by_class: [None; 3],
+        fixed_stack_slots: Vec::new(),
+    };
+    (machine, temporaries | others | pairs)
 }
 
 impl Allocator {
     pub fn allocate(&mut self, function: &Function) -> Allocation<'_> {
-        let problem = Problem::new(function, self.everything);
+        let mut insts = function.blocks.values().flat_map(|block| &block.insts);
+        let sweeps = insts.any(|inst| matches!(inst.kind, Kind::Sweep(_)));
+        let (machine, everything) = machine(if sweeps { &SCRATCH_REGISTERS } else { &[SCRATCH] });
+        let problem = Problem::new(function, everything);
         let options = ra::RegallocOptions::default();
-        let output = ra::run_with_ctx(&problem, &self.machine, &options, &mut self.context);
+        let output = ra::run_with_ctx(&problem, &machine, &options, &mut self.context);
         Allocation {
             problem,
             output: output.expect("selection gives the allocator a solvable problem"),
@@ -229,6 +231,12 @@ impl Operands<'_> {
         match kind {
             Kind::Parameters(received) => out.extend(received.iter().map(|f| self.write_fixed(f))),
             Kind::Simple(simple) => self.of_simple(simple, out),
+            Kind::Storm { .. } | Kind::Sweep(_) => {
+                kind.for_each_read(|value| out.push(self.read(value)));
+                out.extend(
+                    kind.arithmetic_result().map(|value| Operand::reg_def(self.register(value))),
+                );
+            }
             Kind::Call { callee, arguments, result } => {
                 if let Callee::Indirect(target) = *callee {
                     out.push(self.read(target));

@@ -78,7 +78,7 @@ struct Arranger<'a> {
 
 impl Arranger<'_> {
     fn push(&mut self, instruction: Instruction<Constant>) {
-        self.code.push(Emitted { instruction, function: None, location: self.location });
+        self.code.push(Emitted { instruction, names: None, location: self.location });
     }
 
     fn jump(&mut self, instruction: Instruction<Constant>, to: Block) {

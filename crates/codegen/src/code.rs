@@ -8,9 +8,16 @@ use rustc_hash::FxHashMap;
 /// An instruction that is final, but for a function's position.
 pub struct Emitted {
     pub instruction: Instruction<Constant>,
-    /// The function that it calls, or whose address its constant includes.
-    pub function: Option<Symbol>,
+    pub names: Option<Named>,
     pub location: Location,
+}
+
+#[derive(Clone, Copy)]
+pub enum Named {
+    /// The function that it calls, or whose address its constant includes.
+    Function(Symbol),
+    /// The declared stripe that it loads from at a run-time address.
+    Stripe(u32),
 }
 
 pub struct Code {
@@ -41,9 +48,13 @@ impl Code {
         self.starts[&function]
     }
 
-    pub fn push(&mut self, Emitted { instruction, function, location }: Emitted) {
+    pub fn push(&mut self, Emitted { instruction, names, location }: Emitted) {
         let pc = self.pc();
-        self.references.extend(function.map(|function| (pc, function)));
+        match names {
+            Some(Named::Function(function)) => self.references.push((pc, function)),
+            Some(Named::Stripe(stripe)) => self.program.indexed_loads.push((pc, stripe)),
+            None => {}
+        }
         self.program.debug.start_line(pc, location.file.as_u32(), location.line);
         self.program.code.push(instruction);
     }

@@ -1,11 +1,13 @@
-//! Where static objects go, and the first contents of keyed memory.
+//! Where static objects go, and the first contents of memory.
 
 use fxa_ir::{Definition, Module, Symbol};
-use fxa_isa::{Pc, memory_map};
-use fxa_program::Segment;
-use rustc_hash::FxHashMap;
+use fxa_isa::memory_map;
+use fxa_program::{Cell, Form, OffsetVar, Segment};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::CodegenError;
+use crate::cells::{Stripe, Stripes};
+use crate::code::Code;
 
 /// Leaves the rest of the data region to the heap.
 pub const LIMIT: u32 = 1 << 31;
@@ -14,7 +16,7 @@ const HEAP_ALIGNMENT: u32 = 16;
 /// The address of each symbol that is not a function.
 pub struct Addresses {
     of: FxHashMap<Symbol, u32>,
-    /// The objects that a job must carry, in ascending order. They come first in memory.
+    /// The keyed objects that a job must carry, in ascending order. They come first in memory.
     initialised: Vec<Symbol>,
     initialised_end: u32,
 }
@@ -22,9 +24,11 @@ pub struct Addresses {
 impl Addresses {
     pub fn assign(module: &Module, symbols: &[Symbol]) -> Result<Self, CodegenError> {
         let objects = symbols.iter().filter_map(|&symbol| Some((symbol, module.data(symbol)?)));
+        let protected: FxHashSet<_> = module.protected.iter().map(|object| object.symbol).collect();
         // An initialised object is carried whole, so that a job's length does not show its zeros.
-        let (initialised, zeroed): (Vec<_>, Vec<_>) = objects.partition(|(_, data)| {
-            !data.relocations.is_empty() || data.contents.iter().any(|&b| b != 0)
+        let (initialised, zeroed): (Vec<_>, Vec<_>) = objects.partition(|(symbol, data)| {
+            !protected.contains(symbol)
+                && (!data.relocations.is_empty() || data.contents.iter().any(|&b| b != 0))
         });
 
         let mut of = FxHashMap::default();
@@ -59,20 +63,57 @@ impl Addresses {
     pub fn of(&self, symbol: Symbol) -> Option<u32> {
         self.of.get(&symbol).copied()
     }
+}
 
-    pub fn image(&self, module: &Module, start_of: impl Fn(Symbol) -> Pc) -> Vec<Segment> {
+/// Works out the first contents of memory, once the functions have their places.
+pub struct Image<'a> {
+    pub module: &'a Module,
+    pub addresses: &'a Addresses,
+    pub code: &'a Code,
+}
+
+impl Image<'_> {
+    /// Writes the first contents of `symbol` over the start of `bytes`, which are zero.
+    fn fill(&self, symbol: Symbol, bytes: &mut [u8]) {
+        let data = self.module.data(symbol).expect("an object");
+        bytes[..data.contents.len()].copy_from_slice(&data.contents);
+        for held in &data.relocations {
+            let target =
+                self.addresses.of(held.target).unwrap_or_else(|| self.code.start_of(held.target));
+            let word = target.wrapping_add_signed(held.displacement).to_le_bytes();
+            bytes[held.position as usize..][..word.len()].copy_from_slice(&word);
+        }
+    }
+
+    pub fn keyed(&self) -> Vec<Segment> {
         let address = memory_map::DATA.start;
-        let mut bytes = vec![0; (self.initialised_end - address) as usize];
-        for &symbol in &self.initialised {
-            let data = module.data(symbol).expect("an object");
-            let object = &mut bytes[(self.of[&symbol] - address) as usize..];
-            object[..data.contents.len()].copy_from_slice(&data.contents);
-            for held in &data.relocations {
-                let target = self.of(held.target).unwrap_or_else(|| start_of(held.target));
-                let word = target.wrapping_add_signed(held.displacement).to_le_bytes();
-                object[held.position as usize..][..word.len()].copy_from_slice(&word);
-            }
+        let mut bytes = vec![0; (self.addresses.initialised_end - address) as usize];
+        for &symbol in &self.addresses.initialised {
+            self.fill(symbol, &mut bytes[(self.addresses.of[&symbol] - address) as usize..]);
         }
         if bytes.is_empty() { Vec::new() } else { vec![Segment { address, bytes }] }
+    }
+
+    pub fn plain(
+        &self,
+        stripes: &Stripes,
+        mut offset: impl FnMut(Stripe) -> OffsetVar,
+    ) -> Vec<Cell> {
+        let mut cells = Vec::new();
+        for protected in
+            self.module.protected.iter().filter(|p| self.addresses.of(p.symbol).is_some())
+        {
+            let mut words = vec![[0; 4]; protected.stripes.len()];
+            self.fill(protected.symbol, words.as_flattened_mut());
+            for (number, nominal) in (0..).zip(words) {
+                let (address, stripe) = stripes.locate((protected.symbol, number));
+                cells.push(Cell {
+                    address,
+                    word: Form::from(offset(stripe)) + u32::from_le_bytes(nominal),
+                });
+            }
+        }
+        cells.sort_unstable_by_key(|cell| cell.address);
+        cells
     }
 }

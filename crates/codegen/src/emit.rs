@@ -1,13 +1,13 @@
 //! Turns each allocated block into instructions with their constants.
 
-use cranelift_entity::{PrimaryMap, SecondaryMap};
+use cranelift_entity::PrimaryMap;
 use fxa_ir::{Location, Symbol};
 use fxa_isa::{Instruction, Op, Operation, Register, Width, memory_map};
 use fxa_program::{Constant, Form};
 
 use crate::abi::Conventions;
 use crate::allocate::{Allocation, Assignment, Home, Step};
-use crate::code::Emitted;
+use crate::code::{Emitted, Named};
 use crate::constants::{Masked, instruction};
 use crate::machine::{Block, BlockData, Callee, End, Function, Kind, Simple, Source, Virtual};
 use crate::plan::Plan;
@@ -52,7 +52,7 @@ pub fn emit(
             starts: &starts,
             spills: plain_bytes.wrapping_neg(),
             frame_bytes,
-            stack: starts[block].expect("every block is reachable"),
+            stack: starts[block],
             body: Vec::new(),
             location: function.location,
         };
@@ -66,7 +66,7 @@ struct Emitter<'a> {
     plan: &'a Plan,
     conventions: &'a Conventions,
     variables: &'a mut Variables,
-    starts: &'a SecondaryMap<Block, Option<StackPointer>>,
+    starts: &'a PrimaryMap<Block, StackPointer>,
     /// The spill area's displacement from the entry stack pointer.
     spills: u32,
     frame_bytes: u32,
@@ -106,7 +106,11 @@ impl Emitter<'_> {
     }
 
     fn push_naming(&mut self, instruction: Instruction<Constant>, function: Option<Symbol>) {
-        self.body.push(Emitted { instruction, function, location: self.location });
+        self.body.push(Emitted {
+            instruction,
+            names: function.map(Named::Function),
+            location: self.location,
+        });
     }
 
     fn masked(&self, value: Virtual, registers: Assignment) -> Option<Masked> {
@@ -160,6 +164,13 @@ impl Emitter<'_> {
                 self.push(instruction(Op::Enter, None, &[], 0));
             }
             Kind::Parameters(_) => {}
+            Kind::Storm { .. } => unreachable!("the cell plan has made it a sweep"),
+            Kind::Sweep(ref sweep) => {
+                let masked = |value| (registers.of(value), self.plan.of(value));
+                let first = self.body.len();
+                sweep.expand(masked, self.variables).into_iter().for_each(|step| self.push(step));
+                self.body[first].names = sweep.within_stripe.map(Named::Stripe);
+            }
             Kind::Simple(ref simple) => {
                 self.push_naming(self.simple(simple, registers), simple.function)
             }
@@ -185,7 +196,7 @@ impl Emitter<'_> {
     fn end(&mut self, data: &BlockData, registers: Assignment) -> Exit {
         match data.end {
             End::Jump(_) => {
-                self.move_stack_pointer(self.starts[data.successors[0]].expect("reachable"));
+                self.move_stack_pointer(self.starts[data.successors[0]]);
                 return Exit::Jump(data.successors[0]);
             }
             End::Branch(ref branch) => {

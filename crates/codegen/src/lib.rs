@@ -5,6 +5,7 @@
 //! 1. `legalise` expands what has no single instruction, such as copies and sparse switches.
 //! 2. `select` picks instructions on virtual registers, with nominal numbers and no offsets.
 //! 3. `plan` gives each virtual register an offset variable, and adds trailers where paths join.
+//!    `cells` does the same for the words of protected objects, across the whole program.
 //! 4. `allocate` assigns registers. Its moves and spills are copies, which keep their offsets.
 //! 5. `stack` plans the offset of the stack pointer, which the spills need.
 //! 6. `emit` works out each constant, and `arrange` joins the blocks with branches.
@@ -12,10 +13,12 @@
 mod abi;
 mod allocate;
 mod arrange;
+mod cells;
 mod code;
 mod constants;
 mod data;
 mod emit;
+mod joins;
 mod legalise;
 mod machine;
 mod plan;
@@ -29,8 +32,9 @@ use fxa_program::{DebugInfo, Program, Protection};
 
 use crate::abi::Conventions;
 use crate::allocate::Allocator;
+use crate::cells::{CellPlan, Stripes};
 use crate::code::Code;
-use crate::data::Addresses;
+use crate::data::{Addresses, Image};
 use crate::variables::Variables;
 
 /// Why a module does not fit the machine.
@@ -71,18 +75,30 @@ pub fn generate(mut module: Module, protection: Protection) -> Result<Program, C
     let mut variables = Variables::default();
     let addresses = Addresses::assign(&module, &symbols)?;
     let conventions = Conventions::agree(&module, &symbols, &mut variables);
+    let select = |&symbol: &Symbol| select::select(&module, symbol, &addresses, &conventions);
+    let functions: Vec<_> = functions.iter().map(select).collect::<Result<_, _>>()?;
+    let stripes = Stripes::new(&module, &addresses);
+    let mut cells = CellPlan::new(&module, &stripes, &functions, &conventions);
+
     let mut allocator = Allocator::default();
     let mut code = Code::new(DebugInfo::new(module.files.values().cloned().collect()));
-    for &symbol in &functions {
-        let mut function = select::select(&module, symbol, &addresses, &conventions)?;
+    for mut function in functions {
+        let symbol = function.symbol;
+        cells.apply(&mut function, &mut variables);
         let offsets = plan::plan(&mut function, &conventions, &mut variables);
         let allocation = allocator.allocate(&function);
         let blocks = emit::emit(&function, &offsets, &allocation, &conventions, &mut variables);
-        code.start_function(symbol, &module.symbols[symbol].name, conventions.declare(symbol));
+        let declared = conventions.declare(symbol, cells.convention(symbol, &mut variables));
+        code.start_function(symbol, &module.symbols[symbol].name, declared);
         arrange::arrange(blocks, protection.conditions, &mut variables, &mut code);
     }
 
-    let data = addresses.image(&module, |function| code.start_of(function));
+    let image = Image { module: &module, addresses: &addresses, code: &code };
+    let (data, stripes, cells) = (
+        image.keyed(),
+        stripes.declare(),
+        image.plain(&stripes, |stripe| cells.starting_offset(stripe, &mut variables)),
+    );
     let (offsets, coins) = variables.counts();
-    Ok(Program { protection, offsets, coins, data, ..code.finish() })
+    Ok(Program { protection, offsets, coins, data, cells, stripes, ..code.finish() })
 }

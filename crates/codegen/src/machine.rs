@@ -5,6 +5,8 @@ use fxa_ir::{Location, Symbol};
 use fxa_isa::{Op, Operation, Register, Width};
 use smallvec::SmallVec;
 
+use crate::cells::Sweep;
+
 /// A virtual register. It is written once, so it has one offset for life.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Virtual(u32);
@@ -90,6 +92,14 @@ pub enum Kind {
         arguments: Vec<Fixed>,
         result: Option<Fixed>,
     },
+    /// An access to protected objects. The cell plan turns each into a sweep.
+    Storm {
+        storm: Symbol,
+        address: Option<Virtual>,
+        value: Option<Virtual>,
+        result: Option<Virtual>,
+    },
+    Sweep(Box<Sweep>),
 }
 
 #[derive(Clone, Debug)]
@@ -124,6 +134,8 @@ pub enum End {
 pub struct BlockData {
     pub parameters: Vec<Virtual>,
     pub insts: Vec<Inst>,
+    /// What each of its calls calls, in order. An indirect call has `None`.
+    pub callees: Vec<Option<Symbol>>,
     pub end: End,
     pub successors: SmallVec<[Block; 2]>,
     pub location: Location,
@@ -141,9 +153,24 @@ pub struct Function {
 }
 
 impl Kind {
+    /// The register that it writes under an offset of the planner's choice.
+    pub fn arithmetic_result(&self) -> Option<Virtual> {
+        match self {
+            Self::Simple(Simple { op: Op::Load(_), .. })
+            | Self::Parameters(_)
+            | Self::Call { .. } => None,
+            Self::Simple(Simple { result, .. }) | Self::Storm { result, .. } => *result,
+            Self::Sweep(sweep) => sweep.result,
+        }
+    }
+
     pub fn for_each_read(&self, visit: impl FnMut(Virtual)) {
         match self {
             Self::Parameters(_) => {}
+            Self::Storm { address, value, .. } => {
+                address.iter().chain(value).copied().for_each(visit)
+            }
+            Self::Sweep(sweep) => sweep.address.into_iter().chain(sweep.value).for_each(visit),
             Self::Simple(simple) => simple.reads().for_each(visit),
             Self::Call { callee, arguments, .. } => {
                 let target =

@@ -76,10 +76,7 @@ impl Planner<'_> {
                     Kind::Simple(Simple { op: Op::Load(_), result: Some(result), .. }) => {
                         self.plan.0[result] = Some(link);
                     }
-                    Kind::Simple(Simple { result: Some(result), .. }) => {
-                        _ = self.free.insert(result)
-                    }
-                    Kind::Simple(_) | Kind::Call { .. } => {}
+                    _ => self.free.extend(inst.kind.arithmetic_result()),
                 }
             }
         }
@@ -147,11 +144,12 @@ impl Planner<'_> {
     fn settle(&mut self, function: &mut Function) {
         for block in function.blocks.values_mut() {
             for mut inst in std::mem::take(&mut block.insts) {
+                if let Some(result) =
+                    inst.kind.arithmetic_result().filter(|&result| self.free.remove(result))
+                {
+                    self.plan.0[result] = Some(self.variables.fresh_offsets(self.widths[result]));
+                }
                 if let Kind::Simple(simple) = &mut inst.kind {
-                    if let Some(result) = simple.result.filter(|&result| self.free.remove(result)) {
-                        self.plan.0[result] =
-                            Some(self.variables.fresh_offsets(self.widths[result]));
-                    }
                     self.make_uniform(simple, inst.location);
                 }
                 self.insts.push(inst);

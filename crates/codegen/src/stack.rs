@@ -5,11 +5,13 @@
 //! moves it back. So only calls change `sp`, and a join needs trailers only if its paths last
 //! called different functions.
 
-use cranelift_entity::SecondaryMap;
+use cranelift_entity::{EntityRef, PrimaryMap};
 use fxa_program::OffsetVar;
+use rustc_hash::FxHashMap;
 
 use crate::abi::Conventions;
-use crate::machine::{Block, BlockData, Function, Kind};
+use crate::joins::{Arrival, Join, Joins};
+use crate::machine::{Block, Function};
 use crate::variables::Variables;
 
 /// What the stack pointer holds.
@@ -25,42 +27,28 @@ pub fn plan_stack_pointer(
     frame_bytes: u32,
     conventions: &Conventions,
     variables: &mut Variables,
-) -> SecondaryMap<Block, Option<StackPointer>> {
-    let after_last_call = |data: &BlockData| {
-        data.insts.iter().rev().find_map(|inst| match inst.kind {
-            Kind::Call { callee, .. } => Some(StackPointer {
-                offset: conventions.of(callee.symbol()).exit.stack,
-                depth: frame_bytes,
-            }),
-            _ => None,
-        })
-    };
-    let mut predecessors = SecondaryMap::<Block, Vec<(Block, Option<StackPointer>)>>::new();
-    for (block, data) in &function.blocks {
-        let left = after_last_call(data);
-        data.successors.iter().for_each(|&next| predecessors[next].push((block, left)));
-    }
-
-    let mut starts = SecondaryMap::new();
-    let mut joins = SecondaryMap::<Block, bool>::new();
+) -> PrimaryMap<Block, StackPointer> {
+    let join_of = |block: Block| Join::new(block.index());
+    let below_frame = |offset| StackPointer { offset, depth: frame_bytes };
+    let mut joins = Joins::default();
+    let entry = joins.add_many(function.blocks.len());
     let offset = conventions.of(Some(function.symbol)).entry.stack;
-    starts[Block::from_u32(0)] = Some(StackPointer { offset, depth: 0 });
-    let mut changed = true;
-    while std::mem::take(&mut changed) {
-        for block in function.blocks.keys().skip(1) {
-            if joins[block] {
-                continue;
-            }
-            // A path not yet seen is taken to agree, so a loop without calls needs no trailer.
-            let mut arriving =
-                predecessors[block].iter().filter_map(|&(from, left)| left.or(starts[from]));
-            let mut start = arriving.next();
-            if arriving.any(|other| Some(other) != start) {
-                joins[block] = true;
-                start = Some(StackPointer { offset: variables.fresh_offset(), depth: frame_bytes });
-            }
-            changed |= std::mem::replace(&mut starts[block], start) != start;
-        }
+    joins.arrive(entry, Arrival::Value(StackPointer { offset, depth: 0 }));
+    for (block, data) in &function.blocks {
+        let left = match data.callees.last() {
+            Some(&callee) => Arrival::Value(below_frame(conventions.of(callee).exit.stack)),
+            None => Arrival::Join(join_of(block)),
+        };
+        data.successors.iter().for_each(|&next| joins.arrive(join_of(next), left));
     }
-    starts
+    joins.simplify();
+
+    let mut agreed = FxHashMap::default();
+    let start = |block| match joins.resolve(join_of(block)) {
+        Arrival::Value(unchanged) => unchanged,
+        Arrival::Join(join) => {
+            below_frame(*agreed.entry(join).or_insert_with(|| variables.fresh_offset()))
+        }
+    };
+    function.blocks.keys().map(start).collect()
 }

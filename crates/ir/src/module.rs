@@ -1,10 +1,10 @@
 //! A translation unit, or a linked program: symbols and their definitions.
 
-use cranelift_entity::{PrimaryMap, entity_impl};
+use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap, entity_impl};
 use fxa_format::{FileKind, FormatError};
 use serde::{Deserialize, Serialize};
 
-use crate::{Function, Object, Operand, Protected, Storm, verify};
+use crate::{Call, Function, InstKind, Object, Operand, Protected, Storm, verify};
 
 /// A function or a static object.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -199,7 +199,7 @@ impl Module {
     /// The symbols that the entry reaches, in the order first met. Without an entry, none.
     pub fn reachable(&self) -> Vec<Symbol> {
         let mut found = Vec::from_iter(self.entry);
-        let mut seen = cranelift_entity::EntitySet::new();
+        let mut seen = EntitySet::new();
         seen.extend(self.entry);
         let mut next = 0;
         while let Some(&symbol) = found.get(next) {
@@ -211,6 +211,30 @@ impl Module {
             });
         }
         found
+    }
+
+    /// Those that `symbols` name other than as the callee of a direct call.
+    pub fn addresses_taken(&self, symbols: &[Symbol]) -> EntitySet<Symbol> {
+        let mut mentions = SecondaryMap::<Symbol, usize>::new();
+        for &symbol in symbols {
+            self.symbols[symbol].definition.for_each_reference(|named, _| mentions[named] += 1);
+            for inst in self.function(symbol).into_iter().flat_map(Function::insts) {
+                if let InstKind::Call(call) = &inst.kind {
+                    call.direct().into_iter().for_each(|callee| mentions[callee] -= 1);
+                }
+            }
+        }
+        let mut taken = EntitySet::new();
+        taken.extend(mentions.iter().filter(|&(_, &count)| count > 0).map(|(symbol, _)| symbol));
+        taken
+    }
+
+    /// The storm that `call` stands for, if it is not a real call.
+    pub fn storm(&self, call: &Call) -> Option<&Storm> {
+        match &self.symbols[call.direct()?].definition {
+            Definition::Storm(storm) => Some(storm),
+            _ => None,
+        }
     }
 
     /// The contents of an object file.

@@ -15,7 +15,7 @@ pub struct Protected {
 }
 
 /// An access to one aligned word, which may be any of several.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Storm {
     /// What it does.
     pub access: Access,
@@ -27,7 +27,7 @@ pub struct Storm {
 }
 
 /// What a [`Storm`] does, and so how it is called.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Access {
     /// Takes an address, and gives the word there.
     Read,

@@ -47,6 +47,7 @@ macro_rules! opcodes {
             }
 
             /// How each operand is read.
+            #[inline]
             pub const fn operands(self) -> &'static [Scalar] {
                 match self {
                     $(Self::$operation => &[$(<$operand_type>::SCALAR),+],)*
@@ -55,6 +56,7 @@ macro_rules! opcodes {
             }
 
             /// What the result is.
+            #[inline]
             pub const fn result(self) -> Scalar {
                 match self {
                     $(Self::$operation => <$result_type>::SCALAR,)*
@@ -79,6 +81,7 @@ macro_rules! opcodes {
             }
 
             /// What it asks.
+            #[inline]
             pub const fn relation(self) -> Relation {
                 match self {
                     $(Self::$comparison => Relation::$relation,)*
@@ -86,6 +89,7 @@ macro_rules! opcodes {
             }
 
             /// How it reads both operands.
+            #[inline]
             pub const fn scalar(self) -> Scalar {
                 match self {
                     $(Self::$comparison => <$compared_type>::SCALAR,)*

@@ -151,6 +151,7 @@ impl Layout {
 
 impl Op {
     /// The opcode's registers, immediate and constants.
+    #[inline]
     pub fn layout(self) -> &'static Layout {
         static LAYOUTS: LazyLock<[Layout; 256]> = LazyLock::new(|| {
             std::array::from_fn(|code| Layout::of(Op::from_code(code as u8).unwrap_or(Op::Nop)))

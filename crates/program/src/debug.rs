@@ -62,6 +62,15 @@ impl DebugInfo {
         Some(&self.functions[found].1)
     }
 
+    /// The function and source line of `pc` for a message, as ``in `main` at sum.c:9``.
+    pub fn describe(&self, pc: Pc) -> Option<String> {
+        let function = self.function(pc)?;
+        Some(match self.line(pc) {
+            Some(line) => format!("in `{function}` at {line}"),
+            None => format!("in `{function}`"),
+        })
+    }
+
     /// The source line of the instruction at `pc`.
     pub fn line(&self, pc: Pc) -> Option<SourceLine<'_>> {
         let after = self.lines.partition_point(|run| run.0 <= pc);

@@ -156,8 +156,13 @@ impl Selector<'_> {
         let end = self.end(&data.terminator);
         let number = |edge: &ir::Edge| Block::new(cfg.position(edge.to).expect("reachable"));
         let parameters = if block == ir::Block::ENTRY { &[][..] } else { &data.parameters };
+        let callee = |inst: &Inst| match inst.kind {
+            Kind::Call { callee, .. } => Some(callee.symbol()),
+            _ => None,
+        };
         BlockData {
             parameters: parameters.iter().copied().map(register_of).collect(),
+            callees: self.insts.iter().filter_map(callee).collect(),
             insts: std::mem::take(&mut self.insts),
             end,
             successors: data.terminator.edges().iter().map(number).collect(),
@@ -195,6 +200,9 @@ impl Selector<'_> {
                 let out = Simple::new(Op::Out, None, &[self.source(byte)]);
                 self.push(Kind::Simple(Simple { immediate: stream.number(), ..out }));
             }
+            InstKind::Call(ref call) if let Some(storm) = self.module.storm(call) => {
+                self.storm(storm, call, result)
+            }
             InstKind::Call(ref call) => self.call(call, result),
             InstKind::VariadicArguments | InstKind::ReturnAddress | InstKind::EntryStack => {
                 let (source, number) = self.caller_state(&inst.kind);
@@ -205,6 +213,22 @@ impl Selector<'_> {
                 unreachable!("legalising expands `{inst}`")
             }
         }
+    }
+
+    fn storm(&mut self, storm: &ir::Storm, call: &ir::Call, result: Option<Virtual>) {
+        let reads = storm.access == ir::Access::Read;
+        if reads && result.is_none() {
+            return;
+        }
+        let chooses = storm.words.len() > 1 || !(storm.certain || reads);
+        let address = chooses.then(|| self.register(call.arguments[0]));
+        let value = call.arguments.get(1).map(|&value| self.register(value));
+        self.push(Kind::Storm {
+            storm: call.direct().expect("a storm's symbol"),
+            address,
+            value,
+            result,
+        });
     }
 
     fn linear(&mut self, operation: Operation, result: Value, [x, y]: [Operand; 2]) {
