@@ -44,6 +44,8 @@ pub(crate) struct Expr {
     pub kind: ExprKind,
     pub ty: Type,
     pub span: Span,
+    /// The length of the longest path down from here, which bounds every walk over the tree.
+    pub height: u32,
 }
 
 /// The first five kinds designate objects, which are read wherever a value is needed.
@@ -120,6 +122,15 @@ pub(crate) enum Part {
     Zero(u32),
 }
 
+impl Part {
+    fn value(&self) -> Option<&ExprId> {
+        match self {
+            Self::Scalar(value, _) | Self::Copy(value, _) => Some(value),
+            Self::Zero(_) => None,
+        }
+    }
+}
+
 pub(crate) struct Step {
     pub kind: StepKind,
     pub span: Span,
@@ -143,6 +154,19 @@ pub(crate) enum StepKind {
         default: LabelId,
     },
     Return(Option<ExprId>, Option<RegionId>),
+}
+
+impl StepKind {
+    fn operand(&self) -> Option<&ExprId> {
+        match self {
+            Self::Evaluate(value)
+            | Self::ComputedGoto(value, _)
+            | Self::Branch { condition: value, .. }
+            | Self::Switch { value, .. } => Some(value),
+            Self::Return(value, _) => value.as_ref(),
+            _ => None,
+        }
+    }
 }
 
 #[derive(Default)]
@@ -246,6 +270,28 @@ pub(crate) struct Function {
 }
 
 impl Unit {
+    /// The height that an expression of this kind would have.
+    pub fn height(&self, kind: &ExprKind) -> u32 {
+        use ExprKind::*;
+        let of = |expr: &ExprId| self.exprs[*expr].height;
+        let below = match kind {
+            Global(_) | Local(_) | Constant(_) | Saved(_) => None,
+            Deref(a) | Member { record: a, .. } | Address(a) | Convert(a) => Some(of(a)),
+            Binary(_, a, b)
+            | Index { pointer: a, index: b, .. }
+            | Assign(a, b)
+            | Update { target: a, value: b, .. }
+            | Let(a, b)
+            | Comma(a, b) => Some(of(a).max(of(b))),
+            Conditional(a, b, c) => Some(of(a).max(of(b)).max(of(c))),
+            Call(callee, arguments) => arguments.iter().chain([callee]).map(of).max(),
+            Intrinsic(_, operands) => operands.iter().map(of).max(),
+            Initialise(_, parts) => parts.iter().filter_map(|each| each.part.value()).map(of).max(),
+            Statements(steps) => steps.iter().filter_map(|step| step.kind.operand()).map(of).max(),
+        };
+        below.unwrap_or(0) + 1
+    }
+
     pub fn size_of_part(&self, part: Part) -> u32 {
         match part {
             Part::Scalar(_, Some(bits)) => bits.bytes.into(),

@@ -40,6 +40,8 @@ pub(crate) struct Context<'a> {
     pub diagnostics: Vec<Diagnostic>,
     errors: usize,
     halted: bool,
+    /// Whether the last thing reported is the last of `diagnostics`, and so takes help and notes.
+    last_is_shown: bool,
 }
 
 impl<'a> Context<'a> {
@@ -52,6 +54,7 @@ impl<'a> Context<'a> {
             diagnostics: Vec::new(),
             errors: 0,
             halted: false,
+            last_is_shown: false,
         }
     }
 
@@ -82,12 +85,14 @@ impl<'a> Context<'a> {
 
     #[cold]
     pub fn exceeded(&mut self, limit: Limit, at: Option<Extent>) -> Reported {
-        let Limit { name, most, unit } = limit;
-        self.fatal(at, format!("the limit on {name} is exceeded: at most {most} {unit}"))
+        let Limit { name, most, unit, help } = limit;
+        self.fatal(at, format!("the limit on {name} is exceeded: at most {most} {unit}"));
+        self.help(help)
     }
 
     pub fn warn(&mut self, kind: Warning, at: impl Into<Extent>, message: impl Into<String>) {
         let at = at.into();
+        self.last_is_shown = false;
         let in_system_header = self.sources.file_at(self.sources.root(at.first.location)).is_system;
         if !self.warnings.shows(kind) || in_system_header {
             return;
@@ -99,9 +104,9 @@ impl<'a> Context<'a> {
         }
     }
 
-    /// Adds the way out to the error just reported.
+    /// Adds the way out to what was just reported.
     pub fn help(&mut self, help: impl Into<String>) -> Reported {
-        if let Some(last) = self.diagnostics.last_mut() {
+        if let Some(last) = self.diagnostics.last_mut().filter(|_| self.last_is_shown) {
             last.help.get_or_insert(help.into());
         }
         Reported
@@ -110,7 +115,7 @@ impl<'a> Context<'a> {
     /// Adds a related place to the error just reported.
     pub fn note(&mut self, at: impl Into<Extent>, message: impl Into<String>) -> Reported {
         let excerpt = self.root_excerpt(at.into());
-        if let Some(last) = self.diagnostics.last_mut().filter(|_| self.errors <= limits::ERRORS) {
+        if let Some(last) = self.diagnostics.last_mut().filter(|_| self.last_is_shown) {
             last.notes.push(Note { message: message.into(), excerpt });
         }
         Reported
@@ -123,6 +128,7 @@ impl<'a> Context<'a> {
         mut at: Option<Extent>,
         mut message: String,
     ) {
+        self.last_is_shown = false;
         if self.halted {
             return;
         }
@@ -132,6 +138,7 @@ impl<'a> Context<'a> {
             (warning, at, message) =
                 (None, None, format!("stopped after {} errors", limits::ERRORS));
         }
+        self.last_is_shown = !self.halted;
         if message.len() > LONGEST_LINE_SHOWN {
             message.truncate(message.floor_char_boundary(LONGEST_LINE_SHOWN));
             message.push('…');

@@ -58,7 +58,7 @@ pub enum Input<'a> {
 }
 
 /// Gives the text of a built-in header, such as `stdio.h` or `sys/types.h`. These are searched last.
-pub type HeaderLookup<'a> = &'a dyn Fn(&str) -> Option<&'static str>;
+pub type HeaderLookup<'a> = &'a (dyn Fn(&str) -> Option<&'static str> + Sync);
 
 /// What came of a translation unit that has no errors.
 #[derive(Clone, Debug)]
@@ -93,19 +93,34 @@ pub fn preprocess(
     translate(input, options, headers, |cx, source| Ok(preprocess::print(cx, source)))
 }
 
-fn translate<T>(
+/// Preprocesses and then finishes, on a thread whose stack is known to be deep enough.
+fn translate<T: Send>(
     input: Input,
     options: &Options,
     headers: HeaderLookup,
-    finish: impl FnOnce(&mut Context, &mut Preprocessed) -> context::Result<T>,
+    finish: impl FnOnce(&mut Context, &mut Preprocessed) -> context::Result<T> + Send,
 ) -> Result<Output<T>, Failure> {
-    let mut cx = Context::new(options);
-    let outcome = preprocess::preprocess(&mut cx, input, headers)
-        .and_then(|mut source| Ok((finish(&mut cx, &mut source)?, source.files)));
-    match outcome {
-        Ok((value, files)) if !cx.has_errors() => {
-            Ok(Output { value, warnings: cx.diagnostics, files })
+    let work = || {
+        let mut cx = Context::new(options);
+        let outcome = preprocess::preprocess(&mut cx, input, headers)
+            .and_then(|mut source| Ok((finish(&mut cx, &mut source)?, source.files)));
+        match outcome {
+            Ok((value, files)) if !cx.has_errors() => {
+                Ok(Output { value, warnings: cx.diagnostics, files })
+            }
+            _ => Err(Failure { diagnostics: cx.diagnostics }),
         }
-        _ => Err(Failure { diagnostics: cx.diagnostics }),
-    }
+    };
+    std::thread::scope(|scope| {
+        match std::thread::Builder::new().stack_size(limits::STACK_BYTES).spawn_scoped(scope, work)
+        {
+            Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+            Err(error) => {
+                let mut cx = Context::new(options);
+                cx.fatal(None, format!("cannot reserve the compiler's stack: {error}"));
+                cx.help(format!("allow {} MiB more of address space", limits::STACK_BYTES >> 20));
+                Err(Failure { diagnostics: cx.diagnostics })
+            }
+        }
+    })
 }

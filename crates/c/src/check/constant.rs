@@ -6,7 +6,7 @@
 use super::Checker;
 use crate::ast::{Definition, ExprId, ExprKind, GlobalId, Image, Initialiser, Part, Span};
 use crate::context::Result;
-use crate::limits::{self, with_stack};
+use crate::limits;
 use crate::operator::BinaryOp;
 use crate::types::{BitField, Qualifiers, Type};
 
@@ -54,7 +54,7 @@ impl Checker<'_, '_> {
 
     fn evaluate(&self, expr: ExprId) -> Option<Static> {
         let ty = self.ty(expr);
-        with_stack(|| match *self.kind(expr) {
+        match *self.kind(expr) {
             ExprKind::Constant(bits) => Some(Static::number(bits)),
             ExprKind::Address(object) => self.evaluate_address(object),
             ExprKind::Convert(operand) => match self.evaluate(operand)? {
@@ -94,7 +94,7 @@ impl Checker<'_, '_> {
                 _ => None,
             },
             _ => None,
-        })
+        }
     }
 
     fn evaluate_binary(
@@ -194,7 +194,7 @@ impl Checker<'_, '_> {
                 Part::Zero(_) => image.clear(position, size),
                 Part::Copy(value, _) => {
                     image.clear(position, size);
-                    with_stack(|| self.write_copy(image, position, value, size))?;
+                    self.write_copy(image, position, value, size)?;
                 }
                 Part::Scalar(value, bits) => match (self.evaluate(value).ok_or(value)?, bits) {
                     (Static { base: None, bits: number }, Some(bits)) => {
@@ -226,7 +226,7 @@ impl Checker<'_, '_> {
         match *self.kind(value) {
             ExprKind::Initialise(_, ref parts) => return self.write_parts(image, position, parts),
             ExprKind::Convert(inner) => {
-                return with_stack(|| self.write_copy(image, position, inner, size));
+                return self.write_copy(image, position, inner, size);
             }
             _ => {}
         }

@@ -26,7 +26,7 @@ pub(crate) use self::flow::Flow;
 pub(crate) use self::scope::{Entity, Scope, Scopes};
 use crate::ast::{Expr, ExprId, ExprKind, GlobalId, Span, Unit};
 use crate::context::{Context, Extent, Reported, Result};
-use crate::limits::Limit;
+use crate::limits::{self, Limit};
 use crate::name::Name;
 use crate::options::Warning;
 use crate::token::Token;
@@ -117,8 +117,15 @@ impl<'c, 'a> Checker<'c, 'a> {
         format!("`{}`", self.unit.types.display(ty, &self.cx.names))
     }
 
+    /// A tree that is too deep ends the compilation, and is cut off so that nothing walks it.
     pub fn make(&mut self, kind: ExprKind, ty: Type, span: Span) -> ExprId {
-        self.unit.exprs.push(Expr { kind, ty, span })
+        let height = self.unit.height(&kind);
+        let (kind, height) = match self.check_limit(limits::EXPRESSION_DEPTH, height as usize, span)
+        {
+            Ok(()) => (kind, height),
+            Err(Reported) => (ExprKind::Statements([].into()), 1),
+        };
+        self.unit.exprs.push(Expr { kind, ty, span, height })
     }
 
     pub fn kind(&self, expr: ExprId) -> &ExprKind {

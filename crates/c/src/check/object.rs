@@ -159,6 +159,13 @@ impl Checker<'_, '_> {
         } else if in_register {
             "a `register` variable"
         } else {
+            // `&a[n]` may point just past the end, and be stepped back from there.
+            if let ExprKind::Deref(element) = *self.kind(object)
+                && let ExprKind::Index { length: Some(length), .. } =
+                    &mut self.unit.exprs[element].kind
+            {
+                *length += 1;
+            }
             let pointer = self.unit.types.pointer(self.ty(object));
             return Ok(self.address(object, pointer, span));
         };

@@ -7,7 +7,6 @@ use fxa_isa::{Comparison, Operation, Relation, Scalar, Width};
 
 use super::function::Body;
 use crate::ast::{ExprId, ExprKind};
-use crate::limits::with_stack;
 use crate::operator::{BinaryOp, conversion};
 use crate::types::{Qualifiers, Type};
 
@@ -25,10 +24,6 @@ impl Body<'_, '_> {
 
     /// The value of a scalar, or the address of an aggregate.
     pub fn value(&mut self, id: ExprId) -> Operand {
-        with_stack(|| self.evaluate(id))
-    }
-
-    fn evaluate(&mut self, id: ExprId) -> Operand {
         use ExprKind::*;
         let expr = &self.unit.exprs[id];
         let (ty, span) = (expr.ty, expr.span);
@@ -138,7 +133,7 @@ impl Body<'_, '_> {
     /// Ends the current block by going to `holds` if the condition is not zero, and to `fails` if it is.
     pub fn branch(&mut self, id: ExprId, holds: Block, fails: Block) {
         let expr = &self.unit.exprs[id];
-        with_stack(|| match expr.kind {
+        match expr.kind {
             ExprKind::Binary(op, left, right) if op.is_logical() => {
                 let second = self.new_block();
                 match op {
@@ -180,7 +175,7 @@ impl Body<'_, '_> {
                 let zero = Operand::constant(scalar.width(), 0);
                 self.compare(Comparison::new(Relation::Ne, scalar), [value, zero], holds, fails);
             }
-        });
+        };
     }
 
     /// Whether a conversion gives zero for zero alone.

@@ -6,7 +6,6 @@ use rustc_hash::FxHashMap;
 
 use super::function::Body;
 use crate::ast::{ExprId, ExprKind, Initialiser, LocalId, Part};
-use crate::limits::with_stack;
 use crate::operator::BinaryOp;
 use crate::types::{BitField, Qualifiers, Type};
 
@@ -80,7 +79,7 @@ impl Body<'_, '_> {
             ExprKind::Local(local) => self.local_address(local),
             ExprKind::Deref(pointer) => self.value(pointer),
             ExprKind::Member { record, position, bits, .. } => {
-                let record = with_stack(|| self.place(record)).address;
+                let record = self.place(record).address;
                 self.locate(expr.span);
                 return Place {
                     address: self.builder.displace(record, position as i32),

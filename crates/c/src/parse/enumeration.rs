@@ -73,7 +73,6 @@ impl Parser<'_, '_> {
     fn enumerator_list(&mut self) -> Result<Vec<Enumerator>> {
         let mut list: Vec<Enumerator> = Vec::new();
         loop {
-            self.start_expression();
             let (name, span) = self.identifier()?;
             self.skip_attributes()?;
             let value = match self.eat(Kind::Assign) {

@@ -3,30 +3,16 @@
 use super::Parser;
 use crate::ast::{ExprId, Span};
 use crate::context::Result;
-use crate::limits;
 use crate::operator::BinaryOp;
 use crate::token::Kind;
 use crate::types::Type;
 
 impl Parser<'_, '_> {
-    /// Starts the count of operators again, unless this is within another expression.
-    pub(super) fn start_expression(&mut self) {
-        if self.open_operands == 0 {
-            self.operators = 0;
-        }
-    }
-
-    fn count_operator(&mut self) -> Result<Span> {
-        self.operators += 1;
-        self.ck.check_limit(limits::OPERATOR_CHAIN, self.operators, self.here())?;
-        Ok(self.advance())
-    }
-
     pub(super) fn expression(&mut self) -> Result<ExprId> {
         let start = self.here();
         let mut value = self.assignment_expression()?;
         while self.peek() == Kind::Comma {
-            self.count_operator()?;
+            self.advance();
             let next = self.assignment_expression()?;
             value = self.ck.comma(value, next, self.since(start));
         }
@@ -57,7 +43,7 @@ impl Parser<'_, '_> {
         let mut arms = Vec::new();
         let mut value = self.binary_expression(0)?;
         while self.peek() == Kind::Question {
-            self.count_operator()?;
+            self.advance();
             let then =
                 (self.peek() != Kind::Colon).then(|| self.nested(Self::expression)).transpose()?;
             self.expect(Kind::Colon)?;
@@ -81,7 +67,7 @@ impl Parser<'_, '_> {
         while let Some(op) =
             BinaryOp::from_token(self.peek()).filter(|op| op.precedence() >= weakest)
         {
-            self.count_operator()?;
+            self.advance();
             let right = self.binary_expression(op.precedence() + 1)?;
             left = self.ck.binary(op, left, right, self.since(start))?;
         }
@@ -93,8 +79,7 @@ impl Parser<'_, '_> {
     }
 
     fn cast_expression(&mut self) -> Result<ExprId> {
-        self.open_operands += 1;
-        let operand = self.nested(|this| {
+        self.nested(|this| {
             if !this.at_parenthesised_type() {
                 return this.unary_expression();
             }
@@ -102,9 +87,7 @@ impl Parser<'_, '_> {
                 let operand = this.cast_expression()?;
                 this.ck.cast(ty, operand, this.since(start))
             })
-        });
-        self.open_operands -= 1;
-        operand
+        })
     }
 
     /// Reads `(type)`, and then a compound literal if one follows, or else whatever `rest` reads.
@@ -219,13 +202,13 @@ impl Parser<'_, '_> {
                     self.ck.call(value, arguments, self.since(start))?
                 }
                 Kind::LBracket => {
-                    self.count_operator()?;
+                    self.advance();
                     let index = self.expression()?;
                     self.expect(Kind::RBracket)?;
                     self.ck.subscript(value, index, self.since(start))?
                 }
                 kind @ (Kind::Dot | Kind::Arrow) => {
-                    self.count_operator()?;
+                    self.advance();
                     let (name, _) = self.identifier()?;
                     let span = self.since(start);
                     let record =
@@ -243,7 +226,7 @@ impl Parser<'_, '_> {
     }
 
     fn argument_list(&mut self) -> Result<Vec<ExprId>> {
-        self.count_operator()?;
+        self.advance();
         let mut arguments = Vec::new();
         while self.peek() != Kind::RParen && arguments.is_empty() || self.eat(Kind::Comma) {
             arguments.push(self.assignment_expression()?);

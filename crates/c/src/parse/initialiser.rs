@@ -82,7 +82,6 @@ impl Parser<'_, '_> {
         let mut cursor = vec![Level { aggregate: object, index: 0 }];
         let mut length = 0;
         while self.peek() != Kind::RBrace {
-            self.start_expression();
             let reached = self.nested(|this| this.designated_initialiser(&mut cursor, parts))?;
             length = length.max(reached);
             if !self.eat(Kind::Comma) {

@@ -39,10 +39,6 @@ struct Parser<'c, 'a> {
     unreserved: SecondaryMap<Name, Option<Kind>>,
     pragmas: Pragmas<'c>,
     depth: usize,
-    /// How many operands are being read, one within another.
-    open_operands: usize,
-    /// How many operators the outermost expression has so far.
-    operators: usize,
     /// Assignments that set the lengths of variable-length arrays, and are yet to be evaluated.
     lengths: Vec<ExprId>,
     /// The structs, unions and enums whose bodies are being read.
@@ -78,8 +74,7 @@ pub(crate) fn parse(cx: &mut Context, source: &mut Preprocessed) -> Result<Unit>
         unreserved,
         pragmas: Pragmas { ahead: &source.pragmas, ..Pragmas::default() },
         depth: 0,
-        open_operands: 0,
-        operators: 0,
+
         lengths: Vec::new(),
         open_tags: Vec::new(),
         initialisers: 0,
@@ -233,7 +228,7 @@ impl Parser<'_, '_> {
     fn nested<T>(&mut self, inner: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         self.ck.check_limit(limits::NESTING, self.depth + 1, self.here())?;
         self.depth += 1;
-        let outcome = limits::with_stack(|| inner(self));
+        let outcome = inner(self);
         self.depth -= 1;
         outcome
     }
@@ -241,7 +236,6 @@ impl Parser<'_, '_> {
     /// Reads a statement, a member or a declaration. If it is in error, skips it and gives `None`.
     fn recovering<T>(&mut self, item: impl FnOnce(&mut Self) -> Result<T>) -> Result<Option<T>> {
         self.apply_pragmas();
-        self.start_expression();
         let (start, lengths) = (self.at, self.lengths.len());
         let outcome = item(self);
         self.ck.cx.recover()?;

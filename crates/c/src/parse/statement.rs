@@ -88,7 +88,6 @@ impl Parser<'_, '_> {
 
     fn statement(&mut self) -> Result<()> {
         self.apply_pragmas();
-        self.start_expression();
         self.block_item(false).map(drop)
     }
 
@@ -168,7 +167,6 @@ impl Parser<'_, '_> {
         let (keyword, start) = (self.peek(), self.advance());
         let mut range = None;
         if keyword == Kind::Case {
-            self.start_expression();
             let (first, _) = self.constant_expression()?;
             range = Some((
                 first,
@@ -193,7 +191,6 @@ impl Parser<'_, '_> {
     }
 
     fn controlling_expression(&mut self) -> Result<ExprId> {
-        self.start_expression();
         let condition = self.expression()?;
         self.ck.condition(condition)
     }

@@ -117,7 +117,7 @@ impl Preprocessor<'_, '_> {
     ) -> Result<T> {
         self.cx.check_limit(limits::NESTING, self.work.depth + 1, at)?;
         self.work.depth += 1;
-        let outcome = limits::with_stack(|| inner(self));
+        let outcome = inner(self);
         self.work.depth -= 1;
         outcome
     }

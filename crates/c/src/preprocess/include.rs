@@ -192,8 +192,7 @@ fn unreadable(
 ) -> crate::context::Reported {
     let at = at.map(Into::into);
     if error.kind() == io::ErrorKind::FileTooLarge {
-        cx.exceeded(limits::SOURCE_SIZE, at);
-        return cx.help(format!("split `{}` into smaller files", path.display()));
+        return cx.exceeded(limits::SOURCE_SIZE, at);
     }
     cx.fatal(at, format!("cannot read `{}`: {error}", path.display()))
 }

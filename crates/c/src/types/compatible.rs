@@ -1,7 +1,6 @@
 //! Compatible and composite types (C17 6.2.7).
 
 use super::{Length, Signature, Type, TypeKind, Types};
-use crate::limits::with_stack;
 
 impl Types {
     pub fn compatible(&self, a: Type, b: Type) -> bool {
@@ -10,7 +9,7 @@ impl Types {
 
     pub fn compatible_unqualified(&self, a: Type, b: Type) -> bool {
         a.is(b)
-            || with_stack(|| match (self.kind(a), self.kind(b)) {
+            || match (self.kind(a), self.kind(b)) {
                 (TypeKind::Enum(_), TypeKind::Integer(_))
                 | (TypeKind::Integer(_), TypeKind::Enum(_)) => self.integer(a) == self.integer(b),
                 (&TypeKind::Pointer(a), &TypeKind::Pointer(b)) => self.compatible(a, b),
@@ -20,7 +19,7 @@ impl Types {
                 }
                 (TypeKind::Function(a), TypeKind::Function(b)) => self.compatible_signatures(a, b),
                 _ => false,
-            })
+            }
     }
 
     fn compatible_signatures(&self, a: &Signature, b: &Signature) -> bool {
@@ -45,7 +44,7 @@ impl Types {
         if a.is(b) {
             return a;
         }
-        let merged = with_stack(|| match (self.kind(a).clone(), self.kind(b).clone()) {
+        let merged = match (self.kind(a).clone(), self.kind(b).clone()) {
             (TypeKind::Pointer(a), TypeKind::Pointer(b)) => {
                 let target = self.composite(a, b);
                 self.pointer(target)
@@ -66,7 +65,7 @@ impl Types {
                 self.function(Signature { result, parameters, variadic: a.variadic || b.variadic })
             }
             _ => a,
-        });
+        };
         Type { id: merged.id, ..a }
     }
 }
