@@ -1,5 +1,6 @@
 //! What every stage shares: options, names, the source map and the diagnostics so far.
 
+use crate::HeaderLookup;
 use crate::diagnostic::{Diagnostic, Excerpt, Note, Severity};
 use crate::limits::{self, Limit};
 use crate::name::Names;
@@ -33,6 +34,7 @@ impl From<Token> for Extent {
 
 pub(crate) struct Context<'a> {
     pub options: &'a Options,
+    pub headers: HeaderLookup<'a>,
     /// The options' warnings as `#pragma GCC diagnostic` has changed them.
     pub warnings: Warnings,
     pub names: Names,
@@ -45,9 +47,10 @@ pub(crate) struct Context<'a> {
 }
 
 impl<'a> Context<'a> {
-    pub fn new(options: &'a Options) -> Self {
+    pub fn new(options: &'a Options, headers: HeaderLookup<'a>) -> Self {
         Self {
             options,
+            headers,
             warnings: options.warnings.clone(),
             names: Names::new(),
             sources: Sources::default(),
@@ -102,6 +105,11 @@ impl<'a> Context<'a> {
         } else if self.diagnostics.len() < limits::WARNINGS {
             self.report(Severity::Warning, Some(kind), Some(at), message.into());
         }
+    }
+
+    /// Whether what was just reported is shown, so that help for it is worth looking for.
+    pub fn takes_help(&self) -> bool {
+        self.last_is_shown
     }
 
     /// Adds the way out to what was just reported.

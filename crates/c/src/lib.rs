@@ -101,8 +101,8 @@ fn translate<T: Send>(
     finish: impl FnOnce(&mut Context, &mut Preprocessed) -> context::Result<T> + Send,
 ) -> Result<Output<T>, Failure> {
     let work = || {
-        let mut cx = Context::new(options);
-        let outcome = preprocess::preprocess(&mut cx, input, headers)
+        let mut cx = Context::new(options, headers);
+        let outcome = preprocess::preprocess(&mut cx, input)
             .and_then(|mut source| Ok((finish(&mut cx, &mut source)?, source.files)));
         match outcome {
             Ok((value, files)) if !cx.has_errors() => {
@@ -116,7 +116,7 @@ fn translate<T: Send>(
         {
             Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
             Err(error) => {
-                let mut cx = Context::new(options);
+                let mut cx = Context::new(options, headers);
                 cx.fatal(None, format!("cannot reserve the compiler's stack: {error}"));
                 cx.help(format!("allow {} MiB more of address space", limits::STACK_BYTES >> 20));
                 Err(Failure { diagnostics: cx.diagnostics })

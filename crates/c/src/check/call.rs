@@ -67,6 +67,7 @@ impl Checker<'_, '_> {
         if self.cx.options.standard.edition > crate::options::Edition::C89 {
             let message = format!("`{text}` is called without a declaration");
             self.warn(Warning::ImplicitFunctionDeclaration, span, message);
+            self.suggest_declaration(name);
         }
         let unknown = Signature { result: Type::INT, parameters: None, variadic: false };
         let signature = self.library_signature(&text).unwrap_or(unknown);

@@ -16,6 +16,7 @@ mod operator;
 mod restrict;
 mod scope;
 mod size;
+mod suggest;
 
 use rustc_hash::FxHashMap;
 

@@ -36,7 +36,9 @@ impl Checker<'_, '_> {
             return Ok(function);
         }
         self.scopes.bind(name, Entity::Invalid, span);
-        self.fail(span, format!("{} is not declared", self.quote(name)))
+        self.error(span, format!("{} is not declared", self.quote(name)));
+        self.suggest_declaration(name);
+        Err(Reported)
     }
 
     pub fn local(&mut self, local: LocalId, span: Span) -> ExprId {
@@ -56,6 +58,13 @@ impl Checker<'_, '_> {
             );
         };
         Ok(self.make(ExprKind::Deref(pointer), target, span))
+    }
+
+    /// What the left side of `->` points to.
+    pub fn arrow_operand(&mut self, pointer: ExprId, span: Span) -> Result<ExprId> {
+        let is_record = self.types().record(self.ty(pointer)).is_some();
+        self.dereference(pointer, span)
+            .map_err(|reported| if is_record { self.cx.help("use `.`") } else { reported })
     }
 
     pub fn subscript(&mut self, base: ExprId, index: ExprId, span: Span) -> Result<ExprId> {
@@ -122,10 +131,13 @@ impl Checker<'_, '_> {
             }
             within = member.ty;
         }
-        self.fail(
+        self.error(
             span,
             format!("{} has no member {}", self.describe(record.unqualified()), self.quote(name)),
-        )
+        );
+        let members = self.types().body(record).map(|body| body.by_name.keys().copied());
+        self.suggest_one_of(name, &members.into_iter().flatten().collect::<Vec<_>>());
+        Err(Reported)
     }
 
     /// The outermost record that `expr` is a member of, or else `expr`, and its position in that.

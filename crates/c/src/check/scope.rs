@@ -106,6 +106,12 @@ impl Scopes {
         self.ordinary.visible[name].map(|binding| binding.meaning)
     }
 
+    /// Every ordinary identifier in scope.
+    pub fn visible(&self) -> Vec<Name> {
+        let names = self.ordinary.hidden.iter().map(|&(name, _)| name);
+        names.filter(|&name| !matches!(self.find(name), Some(Entity::Invalid))).collect()
+    }
+
     pub fn find_innermost(&self, name: Name) -> Option<Binding<Entity>> {
         self.ordinary.innermost(name).filter(|found| !matches!(found.meaning, Entity::Invalid))
     }

@@ -211,8 +211,11 @@ impl Parser<'_, '_> {
                     self.advance();
                     let (name, _) = self.identifier()?;
                     let span = self.since(start);
-                    let record =
-                        if kind == Kind::Arrow { self.ck.dereference(value, span)? } else { value };
+                    let record = if kind == Kind::Arrow {
+                        self.ck.arrow_operand(value, span)?
+                    } else {
+                        value
+                    };
                     self.ck.member(record, name, span)?
                 }
                 kind @ (Kind::Increment | Kind::Decrement) => {

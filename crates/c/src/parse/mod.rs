@@ -191,7 +191,13 @@ impl Parser<'_, '_> {
             Kind::Stray if spelling.contains(['"', '\'']) => {
                 "this literal has no closing quote".to_owned()
             }
-            Kind::Stray => format!("`{}` is not part of C", spelling.escape_debug()),
+            Kind::Stray if spelling.bytes().all(|byte| byte.is_ascii_graphic()) => {
+                format!("`{spelling}` is not part of C")
+            }
+            Kind::Stray => {
+                let code = spelling.chars().next().map_or(0, u32::from);
+                format!("the character U+{code:04X} is not part of C")
+            }
             _ => format!("expected {expected}, found `{spelling}`"),
         };
         self.ck.cx.error(token, message)

@@ -202,6 +202,8 @@ impl Parser<'_, '_> {
             self.ck.error(span, format!("{} is not a known type", self.ck.quote(name)));
             if let Some(tagged) = self.ck.scopes.find_tag(name, false) {
                 self.ck.cx.help(format!("write {}", self.ck.describe(tagged.meaning)));
+            } else {
+                self.ck.suggest_declaration(name);
             }
             self.ck.scopes.bind(name, Entity::Invalid, span);
         }

@@ -120,6 +120,8 @@ impl Lexer {
         loop {
             match self.text.bytes[self.at..] {
                 [b' ' | b'\t' | 0x0B | 0x0C, ..] => self.at += 1,
+                // A byte-order mark is left within a file that was joined from several.
+                [0xEF, 0xBB, 0xBF, ..] => self.at += 3,
                 [b'\n', ..] if !self.in_directive => {
                     self.at += 1;
                     self.starts_line = true;
@@ -174,11 +176,33 @@ fn is_identifier_byte(byte: u8) -> bool {
 fn identifier_length(text: &[u8]) -> usize {
     let mut length = 0;
     loop {
-        length += text[length..].iter().take_while(|&&byte| is_identifier_byte(byte)).count();
-        match universal_character(&text[length..]) {
-            Some((_, escape_length)) => length += escape_length,
+        let is_plain = |&&byte: &&u8| byte.is_ascii() && is_identifier_byte(byte);
+        length += text[length..].iter().take_while(is_plain).count();
+        let rest = &text[length..];
+        let extended = extended_character(rest).filter(|&(character, _)| is_letter(character));
+        match extended.or_else(|| universal_character(rest)) {
+            Some((_, more)) => length += more,
             None => return length,
         }
+    }
+}
+
+/// The character and length of the UTF-8 sequence, or else the Latin-1 byte, that starts `text`, unless it is ASCII.
+fn extended_character(text: &[u8]) -> Option<(char, usize)> {
+    let &first = text.first().filter(|byte| !byte.is_ascii())?;
+    let valid = text[..text.len().min(4)].utf8_chunks().next()?.valid().chars().next();
+    Some(valid.map_or((first.into(), 1), |character| (character, character.len_utf8())))
+}
+
+/// Whether a name may hold a character beyond ASCII. These are not: the spaces, quotes and dashes that come with pasted text.
+fn is_letter(character: char) -> bool {
+    match character {
+        '\u{80}'..='\u{FF}' => character.is_alphanumeric() || character == '·',
+        '\u{2000}'..='\u{206F}'
+        | '\u{2190}'..='\u{245F}'
+        | '\u{3000}'..='\u{3003}'
+        | '\u{FEFF}' => false,
+        _ => true,
     }
 }
 
@@ -281,6 +305,6 @@ fn punctuator(text: &[u8]) -> (Kind, usize) {
         [b'>', ..] => or_assign(Greater, GreaterEq, 1),
         [b'=', ..] => or_assign(Assign, EqEq, 1),
         [b'!', ..] => or_assign(Bang, NotEq, 1),
-        _ => (Stray, 1),
+        _ => (Stray, extended_character(text).map_or(1, |(_, length)| length)),
     }
 }

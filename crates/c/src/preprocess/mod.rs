@@ -30,7 +30,7 @@ pub(crate) use self::print::print;
 use crate::context::{Context, Result};
 use crate::name::Name;
 use crate::token::{Kind, Token};
-use crate::{HeaderLookup, Input, limits};
+use crate::{Input, limits};
 
 /// A preprocessed translation unit.
 pub(crate) struct Preprocessed {
@@ -76,12 +76,8 @@ struct Preprocessor<'c, 'a> {
     pragmas: Vec<Pragma>,
 }
 
-pub(crate) fn preprocess(
-    cx: &mut Context,
-    input: Input,
-    lookup: HeaderLookup,
-) -> Result<Preprocessed> {
-    let mut headers = Headers::new(cx.options, lookup);
+pub(crate) fn preprocess(cx: &mut Context, input: Input) -> Result<Preprocessed> {
+    let mut headers = Headers::new(cx.options, cx.headers);
     let file = headers.open_input(cx, input)?;
     let mut preprocessor = Preprocessor {
         cx,

@@ -51,10 +51,12 @@ impl Text {
     }
 }
 
-/// Drops a byte-order mark and turns UTF-16 into UTF-8. Any other bytes are kept as they are.
+/// Drops a byte-order mark and turns UTF-16 and UTF-32 into UTF-8. Any other bytes are kept as they are.
 fn to_narrow(saved: &[u8]) -> Cow<'_, [u8]> {
     let (units, read): (_, fn([u8; 2]) -> u16) = match saved {
         [0xEF, 0xBB, 0xBF, rest @ ..] => return rest.into(),
+        [0xFF, 0xFE, 0, 0, rest @ ..] => return from_utf32(rest, u32::from_le_bytes),
+        [0, 0, 0xFE, 0xFF, rest @ ..] => return from_utf32(rest, u32::from_be_bytes),
         [0xFF, 0xFE, rest @ ..] => (rest, u16::from_le_bytes),
         [0xFE, 0xFF, rest @ ..] => (rest, u16::from_be_bytes),
         // Without a mark, UTF-16 shows by its first character, which in C is ASCII.
@@ -64,6 +66,12 @@ fn to_narrow(saved: &[u8]) -> Cow<'_, [u8]> {
     };
     let units = units.as_chunks().0.iter().copied().map(read);
     let characters = char::decode_utf16(units).map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER));
+    characters.collect::<String>().into_bytes().into()
+}
+
+fn from_utf32(saved: &[u8], read: fn([u8; 4]) -> u32) -> Cow<'_, [u8]> {
+    let codes = saved.as_chunks().0.iter().copied().map(read);
+    let characters = codes.map(|code| char::from_u32(code).unwrap_or(char::REPLACEMENT_CHARACTER));
     characters.collect::<String>().into_bytes().into()
 }
 
