@@ -9,7 +9,7 @@ use crate::source::{Location, Position, Sources, to_display};
 use crate::token::Token;
 
 /// Longer lines are left out of diagnostics.
-const LONGEST_LINE_SHOWN: usize = 1000;
+pub(crate) const LONGEST_LINE_SHOWN: usize = 1000;
 /// A longer macro backtrace or include chain loses its middle.
 const LONGEST_TRACE: usize = 8;
 

@@ -20,6 +20,7 @@ mod ast;
 mod check;
 mod context;
 mod diagnostic;
+mod later_stages;
 mod limits;
 mod literal;
 mod lower;

@@ -112,6 +112,7 @@ macro_rules! warnings {
 }
 
 warnings! {
+    ArrayFallback "array-fallback",
     Attributes "attributes",
     Cpp "cpp",
     DiscardedQualifiers "discarded-qualifiers",
@@ -163,7 +164,8 @@ impl Warnings {
         }
     }
 
-    pub(crate) fn shows(&self, kind: Warning) -> bool {
+    /// Whether a warning of this kind is given at all.
+    pub fn shows(&self, kind: Warning) -> bool {
         !self.silent && !self.disabled[kind as usize]
     }
 

@@ -1,10 +1,9 @@
 //! A translation unit, or a linked program: symbols and their definitions.
 
 use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap, entity_impl};
-use fxa_format::{FileKind, FormatError};
 use serde::{Deserialize, Serialize};
 
-use crate::{Call, Function, InstKind, Object, Operand, Protected, Storm, verify};
+use crate::{Call, Function, InstKind, Object, Operand, Protected, Storm};
 
 /// A function or a static object.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -235,17 +234,5 @@ impl Module {
             Definition::Storm(storm) => Some(storm),
             _ => None,
         }
-    }
-
-    /// The contents of an object file.
-    pub fn to_bytes(&self) -> Vec<u8> {
-        FileKind::Object.encode(self)
-    }
-
-    /// Reads and verifies an object file.
-    pub fn from_bytes(file: &[u8]) -> Result<Self, FormatError> {
-        let module = FileKind::Object.decode(file)?;
-        verify(&module).map_err(|_| FormatError::Damaged(FileKind::Object))?;
-        Ok(module)
     }
 }

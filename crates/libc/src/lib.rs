@@ -3,10 +3,30 @@
 //! The library itself is the C in `include/` and in the folders beside this file. It is linked into a
 //! program and runs encrypted like the rest, so nothing here knows of offsets or keys.
 
+use fxa_ir::Module;
+use fxa_ir::link::Library;
+
 /// Entries in order of their names.
 type Table<T> = [(&'static str, T)];
 
 include!(concat!(env!("OUT_DIR"), "/tables.rs"));
+
+/// The modules, one after another.
+static CODE: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/code"));
+
+/// The compiled library, a member for each source file.
+#[derive(Clone, Copy, Debug)]
+pub struct Libc;
+
+impl Library for Libc {
+    fn member_defining(&self, name: &str) -> Option<usize> {
+        look_up(SYMBOLS, name)
+    }
+
+    fn member(&self, number: usize) -> Module {
+        postcard::from_bytes(&CODE[MEMBER_STARTS[number]..]).expect("the build script wrote it")
+    }
+}
 
 fn look_up<T: Copy>(table: &Table<T>, name: &str) -> Option<T> {
     let found = table.binary_search_by_key(&name, |&(entry, _)| entry).ok()?;

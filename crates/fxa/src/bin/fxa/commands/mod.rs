@@ -1,0 +1,10 @@
+//! A file for each command. Its doc comments are its help.
+
+pub mod cc;
+pub mod dis;
+pub mod exec;
+pub mod keygen;
+pub mod open;
+pub mod run;
+pub mod seal;
+pub mod trace;

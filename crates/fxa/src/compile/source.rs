@@ -1,0 +1,99 @@
+//! A file to build from, and how its kind is told.
+
+use std::borrow::Cow;
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use fxa_format::FileKind;
+
+use super::CompileError;
+use crate::Diagnostic;
+
+/// A C file, an object file, or assembly text, which is known by a name that ends in `.s`.
+#[derive(Clone, Debug)]
+pub struct Source {
+    path: PathBuf,
+    /// The contents, if they are not to be read from `path`.
+    text: Option<Vec<u8>>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Kind {
+    C,
+    Assembly,
+    Object,
+}
+
+impl Source {
+    /// The file at `path`.
+    pub fn file(path: impl Into<PathBuf>) -> Self {
+        Self { path: path.into(), text: None }
+    }
+
+    /// The contents of a file, and what messages are to call it.
+    pub fn text(name: &str, contents: impl Into<Vec<u8>>) -> Self {
+        Self { path: name.into(), text: Some(contents.into()) }
+    }
+
+    pub(super) fn name(&self) -> Cow<'_, str> {
+        self.path.to_string_lossy()
+    }
+
+    pub(super) fn text_if_named(&self, name: &str) -> Option<&[u8]> {
+        self.text.as_deref().filter(|_| self.path == Path::new(name))
+    }
+
+    pub(super) fn input(&self) -> fxa_c::Input<'_> {
+        match (&self.text, self.path.to_str()) {
+            (Some(text), Some(name)) => fxa_c::Input::Memory { name, text },
+            _ => fxa_c::Input::Path(&self.path),
+        }
+    }
+
+    pub(super) fn contents(&self) -> Result<Cow<'_, [u8]>, CompileError> {
+        match &self.text {
+            Some(text) => Ok(text.into()),
+            None => fs::read(&self.path).map(Cow::from).map_err(|error| self.unreadable(&error)),
+        }
+    }
+
+    pub(super) fn kind(&self) -> Result<Kind, CompileError> {
+        let start = self.start().map_err(|error| self.unreadable(&error))?;
+        match FileKind::of(&start) {
+            Some(FileKind::Object) => Ok(Kind::Object),
+            Some(other) => Err(self.refuse(&format!("is an fxa {other}, and not a source"))),
+            None if start.starts_with(b"\x7fELF") => {
+                Err(self.refuse("was made by another compiler: build it again with `fxa cc`"))
+            }
+            None if self.path.extension().is_some_and(|extension| extension == "s") => {
+                Ok(Kind::Assembly)
+            }
+            None => Ok(Kind::C),
+        }
+    }
+
+    pub(super) fn require(&self, kind: Kind) -> Result<(), CompileError> {
+        if self.kind()? == kind { Ok(()) } else { Err(self.refuse("is not a C file")) }
+    }
+
+    /// Enough to hold a magic number. A pipe can be read only once, so it gives nothing.
+    fn start(&self) -> io::Result<Cow<'_, [u8]>> {
+        if let Some(text) = &self.text {
+            return Ok(text.into());
+        }
+        let mut start = Vec::new();
+        if fs::metadata(&self.path)?.is_file() {
+            File::open(&self.path)?.take(16).read_to_end(&mut start)?;
+        }
+        Ok(start.into())
+    }
+
+    fn refuse(&self, reason: &str) -> CompileError {
+        Diagnostic::error(format!("`{}` {reason}", self.name())).into()
+    }
+
+    pub(super) fn unreadable(&self, cause: &dyn std::fmt::Display) -> CompileError {
+        Diagnostic::error(format!("cannot read `{}`: {cause}", self.name())).into()
+    }
+}

@@ -1,0 +1,95 @@
+//! From each source to what the linker takes.
+
+use std::num::NonZero;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::thread;
+
+use fxa_format::{FileKind, FormatError};
+use fxa_ir::Module;
+use fxa_ir::link::Place;
+use serde::{Deserialize, Serialize};
+
+use super::{Choices, CompileError, Kind, Source};
+use crate::{Diagnostic, Excerpt};
+
+/// A compiled C file: the body of an object file.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Object {
+    pub choices: Choices,
+    pub module: Module,
+}
+
+pub(super) enum Unit {
+    Object(Object),
+    Assembly(fxa_program::Program),
+}
+
+/// A unit and its warnings.
+pub(super) type Loaded = Result<(Unit, Vec<Diagnostic>), CompileError>;
+
+impl Object {
+    pub fn to_bytes(&self) -> Vec<u8> {
+        FileKind::Object.encode(self)
+    }
+
+    fn from_bytes(file: &[u8]) -> Result<Self, FormatError> {
+        let object: Self = FileKind::Object.decode(file)?;
+        fxa_ir::verify(&object.module).map_err(|_| FormatError::Damaged(FileKind::Object))?;
+        Ok(object)
+    }
+}
+
+/// Loads the sources on all cores, and returns them in their order.
+pub(super) fn load(sources: &[Source], options: &fxa_c::Options, choices: &Choices) -> Vec<Loaded> {
+    let next = AtomicUsize::new(0);
+    let work = || {
+        let turns = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
+        let load = |at| Some((at, load_one(sources.get(at)?, options, choices)));
+        turns.map_while(load).collect::<Vec<_>>()
+    };
+    let workers = match sources.len() {
+        0 | 1 => 1,
+        count => count.min(thread::available_parallelism().map_or(1, NonZero::get)),
+    };
+    let mut loaded = thread::scope(|scope| {
+        // If the host refuses a thread, the others do its share.
+        let spawn = |_| thread::Builder::new().spawn_scoped(scope, work).ok();
+        let helpers: Vec<_> = (1..workers).filter_map(spawn).collect();
+        let mut loaded = work();
+        for helper in helpers {
+            loaded.extend(helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+        }
+        loaded
+    });
+    loaded.sort_by_key(|&(at, _)| at);
+    loaded.into_iter().map(|(_, unit)| unit).collect()
+}
+
+fn load_one(source: &Source, options: &fxa_c::Options, choices: &Choices) -> Loaded {
+    match source.kind()? {
+        Kind::C => {
+            let output = fxa_c::compile(source.input(), options, &fxa_libc::header)?;
+            let object = Object { choices: choices.clone(), module: output.value };
+            Ok((Unit::Object(object), output.warnings))
+        }
+        Kind::Object => {
+            let object = Object::from_bytes(&source.contents()?);
+            Ok((Unit::Object(object.map_err(|error| source.unreadable(&error))?), Vec::new()))
+        }
+        Kind::Assembly => Ok((Unit::Assembly(assemble(source)?), Vec::new())),
+    }
+}
+
+fn assemble(source: &Source) -> Result<fxa_program::Program, CompileError> {
+    let contents = source.contents()?;
+    let text = String::from_utf8_lossy(&contents);
+    fxa_program::Program::assemble(text.trim_start_matches('\u{feff}')).map_err(|error| {
+        let Some(line) = error.line else {
+            return Diagnostic::error(format!("{}: {error}", source.name())).into();
+        };
+        let written = text.lines().nth(line as usize - 1).unwrap_or_default();
+        let column = (written.len() - written.trim_start().len()) as u32 + 1;
+        let place = Place { file: source.name().into(), line, column };
+        Diagnostic::error(error.message).at(Some(Excerpt::of(place, Some(&contents)))).into()
+    })
+}

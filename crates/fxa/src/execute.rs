@@ -1,0 +1,83 @@
+//! Running a job: for an operator, or for a user who is there while it runs.
+
+use std::io::{self, Read, Write};
+
+use fxa_processor::Processor;
+use fxa_seal::Console;
+
+use crate::error::Classify;
+use crate::{Error, Identity, Input, Job, JobResult, Options, Output, Program, Stats, Stop};
+
+/// What the operator has after a run.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Execution {
+    /// For the user, however the run stopped.
+    pub result: JobResult,
+    /// Why it stopped.
+    pub stop: Stop,
+    /// Its counters.
+    pub stats: Stats,
+}
+
+/// Runs a job on the processor that `identity` belongs to.
+pub fn execute(job: &Job, identity: &Identity, options: &Options) -> Result<Execution, Error> {
+    let job = job.0.unlock(&identity.0).map_err(Classify::classify)?;
+    let mut processor = Processor::load(&job, options).map_err(Classify::classify)?;
+    let (stop, stats) = (processor.run(), processor.stats());
+    Ok(Execution { result: JobResult(processor.finish()), stop, stats })
+}
+
+/// The standard streams of a [`run`].
+pub struct Streams<'a> {
+    /// Read and encrypted as the program asks for it.
+    pub stdin: &'a mut dyn Read,
+    /// Gets standard output as it comes.
+    pub stdout: &'a mut dyn Write,
+    /// Gets standard error as it comes.
+    pub stderr: &'a mut dyn Write,
+}
+
+/// What the user has after a [`run`].
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Run {
+    /// The files and the ending. The text has gone to the streams.
+    pub output: Output,
+    /// The counters.
+    pub stats: Stats,
+}
+
+/// Seals, executes and opens in one step, under a key that is then thrown away.
+///
+/// Standard input comes from `streams`, and not from `input`.
+///
+/// ```
+/// use fxa::{Compiler, Input, Options, Source, Streams};
+///
+/// let echo = "#include <stdio.h>
+///             int main(void) { for (int c; (c = getchar()) != EOF;) putchar(c); }";
+/// let program = Compiler::new().build(&[Source::text("echo.c", echo)])?.program;
+///
+/// let (mut stdin, mut stdout) = (&b"hello"[..], Vec::new());
+/// let streams = Streams { stdin: &mut stdin, stdout: &mut stdout, stderr: &mut std::io::sink() };
+/// fxa::run(&program, &Input::new(), &Options::default(), streams)?;
+/// assert_eq!(stdout, b"hello");
+/// # Ok::<(), fxa::Error>(())
+/// ```
+pub fn run(
+    program: &Program,
+    input: &Input,
+    options: &Options,
+    streams: Streams,
+) -> Result<Run, Error> {
+    let given = fxa_seal::Input { stdin: None, ..input.given.clone() };
+    let job = fxa_seal::seal_unlocked(&program.0, &given, &mut input.randomness())
+        .map_err(Classify::classify)?;
+    let secret = fxa_seal::Secret::new(&job, Default::default());
+    let mut console = Console::new(&secret, streams.stdin, streams.stdout, streams.stderr);
+    let report =
+        fxa_processor::run_streaming(&job, options, &mut console).map_err(Classify::classify)?;
+    let written = console.finish().ok_or_else(|| io::Error::other("the run did not end"))?;
+    Ok(Run { output: Output::new(written, &program.0.debug), stats: report.stats })
+}

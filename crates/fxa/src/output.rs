@@ -1,0 +1,83 @@
+//! The user's last step: from a result to what the program wrote.
+
+use std::{fmt, io};
+
+use fxa_program::DebugInfo;
+
+use crate::error::Classify;
+use crate::{Error, JobResult, Secret};
+
+/// All that a run wrote, and how it ended.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Output {
+    written: fxa_seal::Output,
+    ending: Ending,
+}
+
+/// How a run ended.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Ending {
+    /// The program exited with this status.
+    Exit(i32),
+    /// The run was stopped. What it wrote until then is right.
+    Fault(Fault),
+}
+
+/// What stopped a run. It displays as the cause, the function and the source line.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub struct Fault {
+    fault: fxa_job::Fault,
+    place: Option<String>,
+}
+
+impl fmt::Display for Fault {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.fault.fmt(f)?;
+        self.place.iter().try_for_each(|place| write!(f, ", {place}"))
+    }
+}
+
+impl Output {
+    pub(crate) fn new(written: fxa_seal::Output, debug: &DebugInfo) -> Self {
+        let ending = match written.ending {
+            fxa_job::Ending::Exit(status) => Ending::Exit(status),
+            fxa_job::Ending::Fault(fault) => {
+                Ending::Fault(Fault { fault, place: debug.describe(fault.pc) })
+            }
+        };
+        Self { written, ending }
+    }
+
+    /// All of standard output.
+    pub fn stdout(&self) -> Vec<u8> {
+        self.written.stdout()
+    }
+
+    /// All of standard error.
+    pub fn stderr(&self) -> Vec<u8> {
+        self.written.stderr()
+    }
+
+    /// Writes both streams again, in the order that the program wrote them.
+    pub fn replay(&self, stdout: &mut dyn io::Write, stderr: &mut dyn io::Write) -> io::Result<()> {
+        self.written.replay(stdout, stderr)
+    }
+
+    /// The name and contents of each file written. The program chose the names: check them
+    /// before using them as paths.
+    pub fn files(&self) -> impl Iterator<Item = (&[u8], &[u8])> {
+        self.written.files.iter().map(|file| (&file.name[..], &file.contents[..]))
+    }
+
+    /// The exit status, or the fault.
+    pub fn ending(&self) -> &Ending {
+        &self.ending
+    }
+}
+
+/// Authenticates and decrypts a result.
+pub fn open(result: &JobResult, secret: &Secret) -> Result<Output, Error> {
+    let written = secret.0.open(&result.0).map_err(Classify::classify)?;
+    Ok(Output::new(written, secret.0.debug()))
+}
