@@ -1,0 +1,4 @@
+//! Tests of the `fxa` command as a user runs it: a module for each topic.
+
+mod assembly;
+mod support;
