@@ -24,7 +24,8 @@ size_t __fxa_open_field(struct sink *sink, const struct conversion *conversion, 
                         size_t length) {
     size_t prefix_length = strlen(prefix), used = prefix_length + length, width = conversion->width;
     size_t padding = width > used ? width - used : 0;
-    if ((uint64_t)sink->count + used + padding > INT_MAX) {
+    // INT_MAX also stands for every width that is too large for an int.
+    if (width == INT_MAX || (uint64_t)sink->count + used + padding > INT_MAX) {
         errno = EOVERFLOW;
         sink->failed = true;
     }
