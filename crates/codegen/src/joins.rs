@@ -1,9 +1,14 @@
 //! Finds the joins that need trailers: those where two different offsets arrive.
 //!
-//! Every place that paths meet starts as a join. One that only a single thing reaches, besides
-//! itself round a loop, is replaced by that thing, until none is left to replace.
+//! Each value spreads from where it arrives, and claims the places that it reaches first. A place
+//! that a second thing also reaches is a true join: it becomes a thing of its own, and takes over
+//! what was claimed through it. That finds no more joins than there must be, even in the
+//! irreducible graphs that calls and `goto` make.
 
-use cranelift_entity::{EntityRef, PrimaryMap, entity_impl};
+use std::collections::VecDeque;
+
+use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 /// A place where paths meet.
@@ -21,68 +26,169 @@ pub enum Arrival<T> {
 
 struct Node<T> {
     arrivals: SmallVec<[Arrival<T>; 2]>,
-    /// What the join has been replaced by, or itself.
-    holds: Arrival<T>,
+    holds: Option<Arrival<T>>,
+    /// The join through which it was claimed.
+    through: Option<Join>,
 }
 
-pub struct Joins<T>(PrimaryMap<Join, Node<T>>);
+pub struct Joins<T> {
+    nodes: PrimaryMap<Join, Node<T>>,
+    successors: SecondaryMap<Join, SmallVec<[Join; 2]>>,
+}
 
 impl<T> Default for Joins<T> {
     fn default() -> Self {
-        Self(PrimaryMap::new())
+        Self { nodes: PrimaryMap::new(), successors: SecondaryMap::new() }
     }
 }
 
 impl<T: Copy + PartialEq> Joins<T> {
     pub fn add(&mut self) -> Join {
-        let holds = Arrival::Join(self.0.next_key());
-        self.0.push(Node { arrivals: SmallVec::new(), holds })
+        self.nodes.push(Node { arrivals: SmallVec::new(), holds: None, through: None })
     }
 
     /// Adds `count` joins with consecutive numbers, and returns the first.
     pub fn add_many(&mut self, count: usize) -> Join {
-        let first = self.0.next_key();
+        let first = self.nodes.next_key();
         (0..count).for_each(|_| _ = self.add());
         first
     }
 
     pub fn arrive(&mut self, join: Join, arrival: Arrival<T>) {
-        self.0[join].arrivals.push(arrival);
+        self.nodes[join].arrivals.push(arrival);
+        if let Arrival::Join(from) = arrival {
+            self.successors[from].push(join);
+        }
     }
 
     /// What `join` holds: a value, or a join that needs trailers, which may be itself.
-    pub fn resolve(&self, mut join: Join) -> Arrival<T> {
-        loop {
-            match self.0[join].holds {
-                Arrival::Join(next) if next != join => join = next,
-                held => return held,
+    pub fn resolve(&self, join: Join) -> Arrival<T> {
+        self.nodes[join].holds.expect("the joins have been solved")
+    }
+
+    pub fn solve(&mut self) {
+        let mut claimed = VecDeque::new();
+        for (join, node) in &mut self.nodes {
+            node.holds = node.arrivals.iter().copied().find(|a| matches!(a, Arrival::Value(_)));
+            claimed.extend(node.holds.map(|_| join));
+        }
+        self.spread(claimed);
+        for join in self.nodes.keys() {
+            if self.nodes[join].holds.is_none() {
+                let source = self.source_of_unreached(join);
+                self.nodes[source].holds = Some(Arrival::Join(source));
+                self.spread([source].into());
+            }
+        }
+
+        for join in self.nodes.keys() {
+            let holds = self.resolve(join);
+            let differs = |&arrival: &Arrival<T>| match arrival {
+                Arrival::Join(from) => self.resolve(from) != holds,
+                value => value != holds,
+            };
+            if self.nodes[join].arrivals.iter().any(differs) {
+                self.separate(join);
             }
         }
     }
 
-    pub fn simplify(&mut self) {
-        let mut open: Vec<Join> = (0..self.0.len()).map(Join::new).collect();
-        loop {
-            let before = open.len();
-            open.retain(|&join| !self.replace_if_single(join));
-            for join in self.0.keys() {
-                self.0[join].holds = self.resolve(join);
+    fn spread(&mut self, mut claimed: VecDeque<Join>) {
+        while let Some(join) = claimed.pop_front() {
+            let holds = self.nodes[join].holds;
+            for &next in &self.successors[join] {
+                let node = &mut self.nodes[next];
+                if node.holds.is_none() {
+                    (node.holds, node.through) = (holds, Some(join));
+                    claimed.push_back(next);
+                }
             }
-            if open.len() == before {
-                return;
-            }
-            // Loops within loops clear from the inside out, which is against the order of blocks.
-            open.reverse();
         }
     }
 
-    fn replace_if_single(&mut self, join: Join) -> bool {
-        let resolved = self.0[join].arrivals.iter().map(|&arrival| match arrival {
-            Arrival::Join(other) => self.resolve(other),
-            value => value,
-        });
-        let mut others = resolved.filter(|&arrival| arrival != Arrival::Join(join));
-        let single = others.next().filter(|&first| others.all(|other| other == first));
-        single.map(|single| self.0[join].holds = single).is_some()
+    /// Code after a call that never returns has no value. A place with one way in has no room for
+    /// trailers, so this goes back past those.
+    fn source_of_unreached(&self, mut join: Join) -> Join {
+        let mut seen = FxHashSet::default();
+        while let [Arrival::Join(from)] = self.nodes[join].arrivals[..]
+            && seen.insert(join)
+        {
+            join = from;
+        }
+        join
+    }
+
+    /// Makes `join` a true join, and then each place where that brings two things together.
+    fn separate(&mut self, join: Join) {
+        let mut clashes = vec![join];
+        while let Some(join) = clashes.pop() {
+            let holds = Some(Arrival::Join(join));
+            if self.nodes[join].holds == holds {
+                continue;
+            }
+            self.nodes[join].through = None;
+            let (mut taken, mut pending) = (Vec::new(), vec![join]);
+            while let Some(from) = pending.pop() {
+                if std::mem::replace(&mut self.nodes[from].holds, holds) != holds {
+                    taken.push(from);
+                    let claimed = |next: &&Join| self.nodes[**next].through == Some(from);
+                    pending.extend(self.successors[from].iter().filter(claimed));
+                }
+            }
+            for &from in &taken {
+                let differs = |next: &&Join| self.nodes[**next].holds != holds;
+                clashes.extend(self.successors[from].iter().filter(differs));
+                let foreign = |arrival: &Arrival<T>| match *arrival {
+                    Arrival::Join(other) => self.nodes[other].holds != holds,
+                    Arrival::Value(_) => true,
+                };
+                clashes.extend(self.nodes[from].arrivals.iter().any(foreign).then_some(from));
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use cranelift_entity::EntityRef;
+
+    use super::*;
+
+    /// Digits are joins and letters are values: `"a0 01"` brings `a` to 0, and 0 to 1.
+    fn solve(count: usize, paths: &str) -> String {
+        let number = |digit: u8| Join::new(usize::from(digit - b'0'));
+        let mut joins = Joins::default();
+        joins.add_many(count);
+        for path in paths.split(' ').map(str::as_bytes) {
+            let arrival = match path[0] {
+                digit @ b'0'..=b'9' => Arrival::Join(number(digit)),
+                letter => Arrival::Value(letter),
+            };
+            joins.arrive(number(path[1]), arrival);
+        }
+        joins.solve();
+        let show = |join| match joins.resolve(Join::new(join)) {
+            Arrival::Value(letter) => char::from(letter),
+            Arrival::Join(join) => char::from(b'0' + join.index() as u8),
+        };
+        (0..count).map(show).collect()
+    }
+
+    #[test]
+    fn a_loop_with_two_ways_in_and_one_value_needs_no_join() {
+        assert_eq!(solve(3, "a0 01 02 12 21"), "aaa");
+        assert_eq!(solve(4, "a0 b0 01 02 12 21 23"), "0000");
+    }
+
+    #[test]
+    fn a_true_join_differs_from_each_value_that_reaches_it() {
+        assert_eq!(solve(4, "a0 b0 01 a1 12 23 a3"), "0113");
+        assert_eq!(solve(4, "a0 01 12 23 b3 31"), "a113");
+    }
+
+    #[test]
+    fn code_that_nothing_reaches_shares_one_join() {
+        assert_eq!(solve(3, "20 21"), "222");
+        assert_eq!(solve(3, "12 21 20"), "222");
     }
 }

@@ -41,7 +41,7 @@ pub fn plan_stack_pointer(
         };
         data.successors.iter().for_each(|&next| joins.arrive(join_of(next), left));
     }
-    joins.simplify();
+    joins.solve();
 
     let mut agreed = FxHashMap::default();
     let start = |block| match joins.resolve(join_of(block)) {

@@ -107,7 +107,7 @@ impl Flow {
             }
             flow.add_class(class, touches, &users, functions, conventions);
         }
-        flow.joins.simplify();
+        flow.joins.solve();
         flow
     }
 
