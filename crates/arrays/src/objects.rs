@@ -39,7 +39,8 @@ pub struct Objects {
 
 /// The C library's own objects stay keyed: they are its buffers and tables, not the user's arrays.
 pub fn is_users(module: &Module, location: Location) -> bool {
-    location.is_known() && !module.files[location.file].starts_with("<libc>/")
+    let is_library = |file: &str| file.starts_with("<libc>/") || file.starts_with("<fxa>/");
+    location.is_known() && !is_library(&module.files[location.file])
 }
 
 fn is_literal(data: &Data) -> bool {

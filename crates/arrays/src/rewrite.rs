@@ -23,10 +23,11 @@ pub fn rewrite(module: &mut Module, analysis: &Analysis, objects: &mut Objects) 
     let mut symbols = FxHashMap::default();
     for &id in &contexts {
         let Context { function, is_original, .. } = analysis.contexts[id];
-        let name = module.symbols[function].name.clone();
         let symbol = if is_original {
             function
         } else {
+            // Under its own name, the optimiser would take a copy of `memcpy` for keyed accesses.
+            let name = format!("{}.copy", module.symbols[function].name);
             module.add(&name, Linkage::Internal, Definition::Undefined)
         };
         symbols.insert(id, symbol);

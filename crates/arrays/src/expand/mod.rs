@@ -7,7 +7,7 @@ use fxa_ir::{
     Access, Builder, Call, Function, LoadKind, Operand, Operation, Size, Storm, Symbol, Value,
     Width,
 };
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 pub use self::storms::{Home, Storms};
 use crate::pointers::Pointer;
@@ -33,8 +33,9 @@ pub struct Expander<'a> {
     pub builder: Builder,
     storms: &'a mut Storms,
     replacements: FxHashMap<Value, Operand>,
-    /// The stripes that the current source access has already given a new offset.
-    renewed: FxHashSet<(Symbol, u32)>,
+    /// The stripes that the current source access has given a new offset, with the word that it
+    /// wrote last in each.
+    renewed: FxHashMap<(Symbol, u32), (Symbol, u32)>,
     words_swept: usize,
 }
 
@@ -131,9 +132,11 @@ impl<'a> Expander<'a> {
     fn write(&mut self, address: Operand, words: &[(Symbol, u32)], certain: bool, value: Operand) {
         let access = match *words {
             [] => return,
-            [word] if certain && !self.renewed.insert(self.storms.stripe_of(word)) => {
-                Access::FollowingWrite
-            }
+            [word] if certain => match self.renewed.insert(self.storms.stripe_of(word), word) {
+                // Two values of one word under one offset would show their difference.
+                Some(last) if last != word => Access::FollowingWrite,
+                _ => Access::Write,
+            },
             _ => Access::Write,
         };
         self.storm(Storm { access, words: words.to_vec(), certain }, vec![address, value]);
