@@ -4,6 +4,7 @@ mod bench;
 mod csmith;
 mod expect;
 mod process;
+mod storms;
 mod suite;
 mod tools;
 mod trial;
@@ -25,6 +26,8 @@ enum Task {
     Csmith(csmith::Options),
     /// Time programs beside `gcc -m32 -O2` and qemu-i386
     Bench(bench::Options),
+    /// Measure the size and time of an access under each `--arrays` scheme
+    Storms(storms::Options),
     /// Measure the error of the math library, in units in the last place
     Ulp(ulp::Options),
 }
@@ -35,6 +38,7 @@ fn main() -> anyhow::Result<ExitCode> {
         Task::Suite(options) => suite::run(&options)?,
         Task::Csmith(options) => csmith::run(&options)?,
         Task::Bench(options) => bench::run(&options)?,
+        Task::Storms(options) => storms::run(&options)?,
         Task::Ulp(options) => ulp::run(&options)?,
     };
     Ok(if passed { ExitCode::SUCCESS } else { ExitCode::FAILURE })
