@@ -91,9 +91,21 @@ impl Checker<'_, '_> {
         let Some((_, Length::Fixed(length @ 2..))) = types.element(self.ty(array)) else {
             return None;
         };
-        let ends_record = matches!(*self.kind(array), ExprKind::Member { record, position, .. }
-            if types.body(self.ty(record)).and_then(|body| body.members.last()).is_some_and(|last| last.position == position));
-        (!ends_record && !types.is_variable_array(self.ty(array))).then_some(length)
+        (!self.may_be_flexible(array) && !types.is_variable_array(self.ty(array))).then_some(length)
+    }
+
+    /// Whether `member` ends a record that a pointer leads to, which may have room beyond its type.
+    fn may_be_flexible(&self, mut member: ExprId) -> bool {
+        let is_member = matches!(self.kind(member), ExprKind::Member { .. });
+        while let ExprKind::Member { record, position, .. } = *self.kind(member) {
+            let last = self.types().body(self.ty(record)).and_then(|body| body.members.last());
+            if last.is_none_or(|last| last.position != position) {
+                return false;
+            }
+            member = record;
+        }
+        let ExprKind::Deref(pointer) = *self.kind(member) else { return false };
+        is_member && !matches!(self.kind(pointer), ExprKind::Index { length: Some(_), .. })
     }
 
     pub fn member(&mut self, mut record: ExprId, name: Name, span: Span) -> Result<ExprId> {
@@ -171,13 +183,6 @@ impl Checker<'_, '_> {
         } else if in_register {
             "a `register` variable"
         } else {
-            // `&a[n]` may point just past the end, and be stepped back from there.
-            if let ExprKind::Deref(element) = *self.kind(object)
-                && let ExprKind::Index { length: Some(length), .. } =
-                    &mut self.unit.exprs[element].kind
-            {
-                *length += 1;
-            }
             let pointer = self.unit.types.pointer(self.ty(object));
             return Ok(self.address(object, pointer, span));
         };
