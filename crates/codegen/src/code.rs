@@ -1,9 +1,11 @@
 //! The program's code as it grows, with the references to functions that are not yet placed.
 
-use fxa_ir::{Location, Symbol};
+use fxa_ir::{Location, Module, Symbol};
 use fxa_isa::{Instruction, Op, Pc};
 use fxa_program::{Constant, DebugInfo, Function, Program};
 use rustc_hash::FxHashMap;
+
+use crate::origins::Origins;
 
 /// An instruction that is final, but for a function's position.
 pub struct Emitted {
@@ -24,12 +26,22 @@ pub struct Code {
     program: Program,
     starts: FxHashMap<Symbol, Pc>,
     references: Vec<(Pc, Symbol)>,
+    origins: Origins,
+    /// Where the function that is growing was defined.
+    enclosing: Location,
 }
 
 impl Code {
-    pub fn new(debug: DebugInfo) -> Self {
+    pub fn new(module: &Module) -> Self {
+        let debug = DebugInfo::new(module.files.values().cloned().collect());
         let program = Program { debug, ..Program::default() };
-        Self { program, starts: FxHashMap::default(), references: Vec::new() }
+        Self {
+            program,
+            starts: FxHashMap::default(),
+            references: Vec::new(),
+            origins: Origins::new(module),
+            enclosing: Location::NONE,
+        }
     }
 
     /// Where the next instruction goes.
@@ -37,10 +49,11 @@ impl Code {
         self.program.code.len() as Pc
     }
 
-    pub fn start_function(&mut self, symbol: Symbol, name: &str, function: Function) {
+    pub fn start_function(&mut self, module: &Module, symbol: Symbol, function: Function) {
         let start = self.pc();
         self.starts.insert(symbol, start);
-        self.program.debug.start_function(start, name);
+        self.enclosing = module.symbols[symbol].definition.location();
+        self.program.debug.start_function(start, &module.symbols[symbol].name);
         self.program.functions.push(Function { start, ..function });
     }
 
@@ -55,7 +68,8 @@ impl Code {
             Some(Named::Stripe(stripe)) => self.program.indexed_loads.push((pc, stripe)),
             None => {}
         }
-        self.program.debug.start_line(pc, location.file.as_u32(), location.line);
+        let origin = self.origins.of(location, self.enclosing, &mut self.program.debug);
+        self.program.debug.start_line(pc, origin);
         self.program.code.push(instruction);
     }
 

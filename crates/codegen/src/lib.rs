@@ -21,6 +21,7 @@ mod emit;
 mod joins;
 mod legalise;
 mod machine;
+mod origins;
 mod plan;
 mod select;
 mod stack;
@@ -28,7 +29,7 @@ mod variables;
 
 use fxa_ir::link::Place;
 use fxa_ir::{Module, Symbol};
-use fxa_program::{DebugInfo, Program, Protection};
+use fxa_program::{Program, Protection};
 
 use crate::abi::Conventions;
 use crate::allocate::Allocator;
@@ -81,7 +82,7 @@ pub fn generate(mut module: Module, protection: Protection) -> Result<Program, C
     let mut cells = CellPlan::new(&module, &stripes, &functions, &conventions);
 
     let mut allocator = Allocator::default();
-    let mut code = Code::new(DebugInfo::new(module.files.values().cloned().collect()));
+    let mut code = Code::new(&module);
     for mut function in functions {
         let symbol = function.symbol;
         cells.apply(&mut function, &mut variables);
@@ -89,7 +90,7 @@ pub fn generate(mut module: Module, protection: Protection) -> Result<Program, C
         let allocation = allocator.allocate(&function);
         let blocks = emit::emit(&function, &offsets, &allocation, &conventions, &mut variables);
         let declared = conventions.declare(symbol, cells.convention(symbol, &mut variables));
-        code.start_function(symbol, &module.symbols[symbol].name, declared);
+        code.start_function(&module, symbol, declared);
         arrange::arrange(blocks, protection.conditions, &mut variables, &mut code);
     }
 

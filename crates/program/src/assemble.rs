@@ -6,8 +6,8 @@ use fxa_isa::{Instruction, Pc, Register};
 use rustc_hash::FxHashMap;
 
 use crate::{
-    Arrays, Cell, Conditions, Constant, Convention, Function, InvalidProgram, OffsetBits, Program,
-    Segment,
+    Arrays, Cell, Conditions, Constant, Convention, Function, InvalidProgram, OffsetBits, Origin,
+    Program, Segment,
 };
 
 /// Why text is not a program.
@@ -94,7 +94,12 @@ impl Program {
             ".insecure_no_offsets" => self.protection.insecure_no_offsets = true,
             ".variables" => (self.offsets, self.coins) = (fields.number()?, fields.number()?),
             ".file" => self.debug.files.push(fields.next("a file name", unescape)?),
-            ".line" => self.debug.start_line(pc, fields.number()?, fields.number()?),
+            ".inlined" => self.debug.inlined.push(fields.next("a name", unescape)?),
+            ".line" => {
+                let (file, line) = (fields.number()?, fields.number()?);
+                let inlined = (!fields.is_empty()).then(|| fields.number()).transpose()?;
+                self.debug.start_line(pc, Origin { file, line, inlined });
+            }
             ".function" => {
                 self.debug.start_function(pc, &fields.next("a name", unescape)?);
                 let returns_twice = fields.flag("returns_twice");
@@ -191,14 +196,17 @@ mod tests {
 
     const COUNTDOWN: &str = "
         .file my%20file.c
+        .inlined decrement
         .function start
         .entry sp=o0 0x10000=o33
         .line 0 7
             add t0 zer zer E[o31+3]
         again:
+        .line 0 2 0
             add t1 t0 zer E[o32-o31-1]
             add t0 t1 zer E[o31-o32]
             bne t0 zer again E[o31]  # a comment
+        .line 0 7
             exit t0 E[o31]
         .data 0x10000
         .bytes 68690a00
@@ -211,6 +219,8 @@ mod tests {
         let program = Program::assemble(COUNTDOWN).unwrap();
         assert_eq!((program.offsets, program.code[3].target(3)), (34, Some(1)));
         assert_eq!(program.debug.line(4).unwrap().to_string(), "my file.c:7");
+        let inlined = "in `decrement` at my file.c:2, inlined in `start`";
+        assert_eq!(program.debug.describe(1).unwrap(), inlined);
         assert_eq!(Program::assemble(&program.to_string()).as_ref(), Ok(&program));
         assert_eq!(Program::from_bytes(&program.to_bytes()), Ok(program));
     }

@@ -9,8 +9,21 @@ pub struct DebugInfo {
     pub(crate) files: Vec<String>,
     /// Where each function starts, in ascending order.
     pub(crate) functions: Vec<(Pc, String)>,
-    /// Where each run of instructions starts, its file, and its line or 0, in ascending order.
-    pub(crate) lines: Vec<(Pc, u32, u32)>,
+    /// The names of the functions whose code stands inside others.
+    pub(crate) inlined: Vec<String>,
+    /// Where each run of instructions starts, and its origin, in ascending order.
+    pub(crate) lines: Vec<(Pc, Origin)>,
+}
+
+/// The source that a run of instructions stands for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Origin {
+    /// The number of the file.
+    pub file: u32,
+    /// The line, or 0 for none.
+    pub line: u32,
+    /// The number of the inlined function that has the line, unless the enclosing one has it.
+    pub inlined: Option<u32>,
 }
 
 /// A line of a source file.
@@ -39,14 +52,23 @@ impl DebugInfo {
         self.functions.push((pc, name.to_owned()));
     }
 
-    /// Records that the code from `pc` on stands for `line` of file number `file`. Line 0 is none.
-    pub fn start_line(&mut self, pc: Pc, file: u32, line: u32) {
-        if self.lines.last().is_some_and(|last| last.0 == pc) {
-            self.lines.pop();
-        }
-        let file = if line == 0 { 0 } else { file };
-        if self.lines.last().map_or((0, 0), |last| (last.1, last.2)) != (file, line) {
-            self.lines.push((pc, file, line));
+    /// The names of the source files.
+    pub fn files(&self) -> impl Iterator<Item = &str> {
+        self.files.iter().map(String::as_str)
+    }
+
+    /// Records the name of an inlined function, and returns its number.
+    pub fn add_inlined(&mut self, name: &str) -> u32 {
+        self.inlined.push(name.to_owned());
+        self.inlined.len() as u32 - 1
+    }
+
+    /// Records that the code from `pc` on stands for `origin`.
+    pub fn start_line(&mut self, pc: Pc, origin: Origin) {
+        self.lines.pop_if(|last| last.0 == pc);
+        let origin = if origin.line == 0 { Origin::default() } else { origin };
+        if self.lines.last().map_or(Origin::default(), |last| last.1) != origin {
+            self.lines.push((pc, origin));
         }
     }
 
@@ -62,19 +84,33 @@ impl DebugInfo {
         Some(&self.functions[found].1)
     }
 
+    /// The name of the function in whose source the instruction at `pc` was written.
+    pub fn source_function(&self, pc: Pc) -> Option<&str> {
+        self.inlined_function(pc).or_else(|| self.function(pc))
+    }
+
     /// The function and source line of `pc` for a message, as ``in `main` at sum.c:9``.
     pub fn describe(&self, pc: Pc) -> Option<String> {
         let function = self.function(pc)?;
-        Some(match self.line(pc) {
-            Some(line) => format!("in `{function}` at {line}"),
-            None => format!("in `{function}`"),
+        let at = self.line(pc).map(|line| format!(" at {line}")).unwrap_or_default();
+        Some(match self.inlined_function(pc) {
+            Some(inlined) => format!("in `{inlined}`{at}, inlined in `{function}`"),
+            None => format!("in `{function}`{at}"),
         })
     }
 
     /// The source line of the instruction at `pc`.
     pub fn line(&self, pc: Pc) -> Option<SourceLine<'_>> {
-        let after = self.lines.partition_point(|run| run.0 <= pc);
-        let &(_, file, line) = self.lines[..after].last().filter(|run| run.2 != 0)?;
+        let Origin { file, line, .. } = self.origin(pc)?;
         Some(SourceLine { file: self.files.get(file as usize)?, line })
+    }
+
+    fn inlined_function(&self, pc: Pc) -> Option<&str> {
+        Some(self.inlined.get(self.origin(pc)?.inlined? as usize)?)
+    }
+
+    fn origin(&self, pc: Pc) -> Option<Origin> {
+        let after = self.lines.partition_point(|run| run.0 <= pc);
+        Some(self.lines[..after].last()?.1).filter(|origin| origin.line != 0)
     }
 }

@@ -12,7 +12,7 @@ mod program;
 mod validate;
 
 pub use assemble::AssemblyError;
-pub use debug::{DebugInfo, SourceLine};
+pub use debug::{DebugInfo, Origin, SourceLine};
 pub use form::{Coin, CoinUse, Constant, Form, OffsetVar};
 pub use program::{
     Arrays, Cell, Conditions, Convention, Function, OffsetBits, Program, Protection, Segment,

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use crate::{Constant, Convention, Program};
+use crate::{Constant, Convention, Origin, Program};
 
 const BYTES_PER_LINE: usize = 32;
 const FIELDS_PER_LINE: usize = 8;
@@ -53,7 +53,8 @@ impl Program {
             writeln!(f, ".insecure_no_offsets")?;
         }
         writeln!(f, ".variables {} {}", self.offsets, self.coins)?;
-        self.debug.files.iter().try_for_each(|file| writeln!(f, ".file {}", Escaped(file)))
+        self.debug.files.iter().try_for_each(|file| writeln!(f, ".file {}", Escaped(file)))?;
+        self.debug.inlined.iter().try_for_each(|name| writeln!(f, ".inlined {}", Escaped(name)))
     }
 
     fn write_code(&self, f: &mut Formatter<'_>) -> fmt::Result {
@@ -68,8 +69,9 @@ impl Program {
                 write_convention(f, ".entry", &function.entry)?;
                 write_convention(f, ".exit", &function.exit)?;
             }
-            if let Some((_, file, line)) = lines.next_if(|run| run.0 == pc) {
-                writeln!(f, ".line {file} {line}")?;
+            if let Some((_, Origin { file, line, inlined })) = lines.next_if(|run| run.0 == pc) {
+                let inlined = inlined.map(|number| format!(" {number}")).unwrap_or_default();
+                writeln!(f, ".line {file} {line}{inlined}")?;
             }
             if let Some((_, stripe)) = indexed_loads.next_if(|load| load.0 == pc) {
                 writeln!(f, ".reads_stripe {stripe}")?;
