@@ -11,15 +11,15 @@ use hpke::{Deserializable, Kem, OpModeR, OpModeS, Serializable};
 use sha2::{Digest, Sha256};
 use zeroize::Zeroizing;
 
-use crate::{Forged, JobKey, Randomness, TAG_BYTES};
+use crate::{Forged, JobKey, Randomness, TAG_BYTES, scrubbed};
 
 const INFO: &[u8] = b"fxa 1 job key";
 const POINT_BYTES: usize = 32;
 
 /// A processor's private key. Whoever has it can decrypt every job sealed to that processor.
 pub struct Identity {
-    seed: Zeroizing<[u8; 32]>,
-    private: <X25519 as Kem>::PrivateKey,
+    seed: Box<Zeroizing<[u8; 32]>>,
+    private: Box<<X25519 as Kem>::PrivateKey>,
     public: PublicKey,
 }
 
@@ -27,9 +27,9 @@ pub struct Identity {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct PublicKey(<X25519 as Kem>::PublicKey);
 
-/// A short name for a key pair: the start of the SHA-256 of its public key.
+/// The start of the SHA-256 of a public key: enough that nobody can make another key to match it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Fingerprint(pub [u8; 8]);
+pub struct Fingerprint(pub [u8; 16]);
 
 /// A job key that only one processor can read: HPKE's encapsulated key, then its ciphertext.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,17 +38,20 @@ pub struct WrappedKey(pub [u8; POINT_BYTES + 32 + TAG_BYTES]);
 impl Identity {
     /// Makes a new key pair.
     pub fn generate() -> Self {
-        Self::draw(&mut Randomness::fresh())
+        scrubbed(|| Self::draw(&mut Randomness::fresh()))
     }
 
     /// Makes a key pair from given randomness.
     pub fn draw(randomness: &mut Randomness) -> Self {
-        Self::from_seed(randomness.bytes())
+        Self::from_seed(&randomness.bytes())
     }
 
-    fn from_seed(seed: Zeroizing<[u8; 32]>) -> Self {
-        let (private, public) = X25519::derive_keypair(&*seed);
-        Self { seed, private, public: PublicKey(public) }
+    fn from_seed(seed: &[u8; 32]) -> Self {
+        scrubbed(|| {
+            let (private, public) = X25519::derive_keypair(seed);
+            let seed = Box::new(Zeroizing::new(*seed));
+            Self { seed, private: Box::new(private), public: PublicKey(public) }
+        })
     }
 
     /// The public half.
@@ -58,30 +61,31 @@ impl Identity {
 
     /// The contents of a `.key` file.
     pub fn to_file(&self) -> Zeroizing<Vec<u8>> {
-        Zeroizing::new(FileKind::Identity.wrap(&*self.seed))
+        Zeroizing::new(FileKind::Identity.wrap(&self.seed[..]))
     }
 
     /// Reads a `.key` file.
     pub fn from_file(file: &[u8]) -> Result<Self, FormatError> {
-        let seed = FileKind::Identity.body(file)?.try_into();
-        let seed = seed.map_err(|_| FormatError::Damaged(FileKind::Identity))?;
-        Ok(Self::from_seed(Zeroizing::new(seed)))
+        let seed = FileKind::Identity.body(file)?.as_array();
+        seed.map(Self::from_seed).ok_or(FormatError::Damaged(FileKind::Identity))
     }
 
     /// Reads a job key that was wrapped to this processor.
     pub fn unwrap_key(&self, wrapped: &WrappedKey) -> Result<JobKey, Forged> {
         let (encapsulated, ciphertext) = wrapped.0.split_at(POINT_BYTES);
         let encapsulated = Deserializable::from_bytes(encapsulated).map_err(|_| Forged)?;
-        let key = hpke::single_shot_open::<AesGcm128, HkdfSha256, X25519>(
-            &OpModeR::Base,
-            &self.private,
-            &encapsulated,
-            INFO,
-            ciphertext,
-            &[],
-        );
-        let key = Zeroizing::new(key.map_err(|_| Forged)?);
-        Ok(JobKey::from_bytes(key.as_array().ok_or(Forged)?))
+        scrubbed(|| {
+            let key = hpke::single_shot_open::<AesGcm128, HkdfSha256, X25519>(
+                &OpModeR::Base,
+                &self.private,
+                &encapsulated,
+                INFO,
+                ciphertext,
+                &[],
+            );
+            let key = Zeroizing::new(key.map_err(|_| Forged)?);
+            Ok(JobKey::from_bytes(key.as_array().ok_or(Forged)?))
+        })
     }
 }
 

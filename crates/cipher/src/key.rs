@@ -15,11 +15,11 @@ use crate::{
 
 /// The one secret that a user and a processor share for a job. It is zeroed when dropped.
 #[derive(Clone)]
-pub struct JobKey(Zeroizing<[u8; 32]>);
+pub struct JobKey(Box<Zeroizing<[u8; 32]>>);
 
 /// An AES-128 key. It is zeroed when dropped.
 #[derive(Clone)]
-pub struct AesKey(Zeroizing<[u8; 16]>);
+pub struct AesKey(Box<Zeroizing<[u8; 16]>>);
 
 /// A public name for a job, by which a wrong secret is told from a changed result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,12 +50,12 @@ impl AesKey {
 impl JobKey {
     /// Draws a key.
     pub fn draw(randomness: &mut Randomness) -> Self {
-        Self(randomness.bytes())
+        Self(Box::new(randomness.bytes()))
     }
 
     /// The key that [`JobKey::expose`] gave.
     pub fn from_bytes(bytes: &[u8; 32]) -> Self {
-        Self(Zeroizing::new(*bytes))
+        Self(Box::new(Zeroizing::new(*bytes)))
     }
 
     /// The key itself, for the user's secret file.
@@ -65,7 +65,7 @@ impl JobKey {
 
     /// The job's public name.
     pub fn id(&self) -> JobId {
-        JobId(*self.derive("id", &[]).0)
+        JobId(*self.derive("id", &[]).expose())
     }
 
     /// The cipher of what the job file holds, and of line addresses.
@@ -86,10 +86,10 @@ impl JobKey {
 
     pub(crate) fn derive(&self, label: &str, context: &[&[u8]]) -> AesKey {
         let info = [&[b"fxa 1 ", label.as_bytes(), b"\0"], context].concat();
-        let mut key = Zeroizing::new([0; 16]);
+        let mut key = Box::new(Zeroizing::new([0; 16]));
         Hkdf::<Sha256>::from_prk(self.expose())
             .expect("the key is as long as a hash")
-            .expand_multi_info(&info, &mut *key)
+            .expand_multi_info(&info, &mut key[..])
             .expect("16 bytes are few enough");
         AesKey(key)
     }

@@ -7,7 +7,8 @@
 //! ```
 //!
 //! Only a [`Ciphertext`] can be printed. [`Masked`], [`Offset`] and the keys have no `Display`, and
-//! their `Debug` shows nothing. `docs/formats.md` gives every layout and derivation.
+//! their `Debug` shows nothing. Keys live on the heap, so that moving one leaves no copy, and are
+//! zeroed when dropped. `docs/formats.md` gives every layout and derivation.
 
 mod authenticated;
 mod ciphertext;
@@ -17,6 +18,7 @@ mod line;
 mod offsets;
 mod padding;
 mod randomness;
+mod scrub;
 mod word;
 mod word_cipher;
 
@@ -28,6 +30,7 @@ pub use line::{LINE_BYTES, LINE_WORDS, LineNumber, Space};
 pub use offsets::KeyedOffsets;
 pub use padding::{Domain, Padding};
 pub use randomness::Randomness;
+pub use scrub::scrubbed;
 pub use word::{Masked, Masking, Offset, OffsetBits};
 pub use word_cipher::{ForeignWord, WordCipher};
 

@@ -19,7 +19,7 @@ const LANES_PER_BLOCK: usize = 4;
 pub struct KeyedOffsets {
     masking: Masking,
     key: AesKey,
-    aes: Aes128,
+    aes: Box<Aes128>,
 }
 
 fn name(purpose: u64, index: u64) -> Block {
@@ -28,7 +28,7 @@ fn name(purpose: u64, index: u64) -> Block {
 
 impl KeyedOffsets {
     pub(crate) fn new(masking: Masking, key: AesKey) -> Self {
-        Self { masking, aes: key.expand(), key }
+        Self { masking, aes: Box::new(key.expand()), key }
     }
 
     /// The key, for a core with its own AES unit, unless every offset is zero.

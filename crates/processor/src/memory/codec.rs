@@ -14,8 +14,9 @@ use crate::report::aes_blocks_per_word;
 pub(super) struct Codec {
     job: JobCipher,
     pub run: WordCipher,
+    /// On the heap, so that moving a run leaves no copy of its keys.
     #[cfg(target_arch = "x86_64")]
-    vector: Option<VectorCodec>,
+    vector: Option<Box<VectorCodec>>,
     pub aes_blocks: u64,
     blocks_per_line: u64,
     blocks_for_offsets: u64,
@@ -32,7 +33,7 @@ impl Codec {
             job: job.clone(),
             run: run.clone(),
             #[cfg(target_arch = "x86_64")]
-            vector: tuned.then(|| VectorCodec::new(run, &job.offsets)).flatten(),
+            vector: tuned.then(|| VectorCodec::new(run, &job.offsets)).flatten().map(Box::new),
             aes_blocks: 0,
             blocks_per_line: LINE_WORDS as u64 * aes_blocks_per_word(run.bits()),
             blocks_for_offsets: offsets as u64,

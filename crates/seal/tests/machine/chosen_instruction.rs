@@ -136,7 +136,7 @@ fn the_processor_refuses_the_first_step_of_that_attack() {
     // With the user's wrapped key, the tag is wrong, whether it is the user's or the operator's.
     let forged = forged.to_file();
     let forged = FileKind::Job.body(&forged).unwrap();
-    let (header, tag) = (136, forged.len() - 16);
+    let (header, tag) = (144, forged.len() - 16);
     for tagged in [original, forged] {
         let spliced = [&original[..header], &forged[header..tag], &tagged[tag..]].concat();
         let spliced = Job::from_file(&FileKind::Job.wrap(&spliced)).unwrap();

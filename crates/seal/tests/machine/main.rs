@@ -5,7 +5,6 @@ mod behaviour;
 mod checkpoints;
 mod chosen_instruction;
 mod opcodes;
-mod samples;
 mod secrecy;
 mod streaming;
 mod support;

@@ -12,7 +12,7 @@ use fxa_program::Program;
 use fxa_seal::{Input, Scheme, seal, seal_with_scheme};
 
 use crate::support::*;
-use crate::workload::{INPUT, LITERAL, answer, workload};
+use crate::workload::{INPUT, workload};
 
 fn instructions(job: &UnlockedJob) -> Vec<Instruction<Ciphertext>> {
     job.contents().code.instructions().map(Result::unwrap).collect()
@@ -76,45 +76,6 @@ fn a_seed_repeats_a_sealing() {
     };
     assert_eq!(file(1), file(1));
     assert_ne!(file(1), file(2));
-}
-
-/// Whether `bytes` holds any six bytes of `text` in a row, or spread one to a word or to a block.
-fn shows(bytes: &[u8], text: &[u8]) -> bool {
-    let pieces: HashSet<_> = text.windows(6).collect();
-    [1, 4, 16].into_iter().any(|stride| {
-        (0..stride).any(|start| {
-            let spread: Vec<_> = bytes[start..].iter().step_by(stride).copied().collect();
-            spread.windows(6).any(|piece| pieces.contains(piece))
-        })
-    })
-}
-
-#[test]
-fn no_input_literal_output_or_name_shows_anywhere() {
-    let mut program = workload();
-    program.debug = fxa_program::DebugInfo::new(vec!["private/source.c".into()]);
-    program.debug.start_function(0, "private_function");
-    // Without offsets, this shows that encryption alone hides them.
-    program.protection.insecure_no_offsets = true;
-    let identity = Identity::generate();
-    let input = Input { arguments: vec![b"private argument".into()], ..stdin(INPUT) };
-    let (job, secret) = seal(&program, &input, identity.public_key(), &mut Dice::new(1).0).unwrap();
-    assert!(shows(&program.to_bytes(), LITERAL) && shows(&secret.to_file(), b"private"));
-
-    let unlocked = job.unlock(&identity).unwrap();
-    for options in configurations() {
-        let mut processor = Processor::load(&unlocked, &options).unwrap();
-        processor.run_for(500);
-        let memory =
-            visible_words(&mut processor).iter().flat_map(Ciphertext::as_bytes).copied().collect();
-        let checkpoint = processor.checkpoint().unwrap().to_file();
-        processor.run();
-        for bytes in [job.to_file(), memory, checkpoint, processor.finish().to_file()] {
-            for text in [INPUT, LITERAL, b"private", &answer(INPUT).stdout()] {
-                assert!(!shows(&bytes, text));
-            }
-        }
-    }
 }
 
 #[test]

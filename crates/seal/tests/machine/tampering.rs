@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use fxa_cipher::{Block, Identity, OffsetBits};
 use fxa_format::{FileKind, FormatError};
 use fxa_job::{Cause, Checkpoint, Ending, Job, JobError, JobResult, UnlockedJob};
-use fxa_processor::{MemoryUnit, Options, Processor, ProcessorError, Stop};
+use fxa_processor::{Engine, MemoryUnit, Options, Processor, ProcessorError, Stop};
 use fxa_seal::Output;
 
 use crate::support::*;
@@ -16,7 +16,7 @@ use crate::workload::{INPUT, answer, workload};
 /// The workload takes a little over this many steps.
 const STEPS: usize = 1800;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug)]
 enum Verdict {
     Refused,
     Right,
@@ -151,18 +151,20 @@ fn seeded_acts_of_tampering_never_give_a_wrong_answer() {
         let job =
             sealed(&with_width(program.clone(), dice.pick(&OffsetBits::ALL)), &stdin(INPUT), seed);
         let options = dice.pick(&configurations());
-        let outcome = if dice.below(2) == 0 {
+        let (act, verdict) = if dice.below(2) == 0 {
             let act = dice.pick(&MEMORY_ACTS);
             (format!("memory: {act}"), tamper_with_memory(act, &job, &options, &mut dice))
         } else {
             let kind = dice.pick(&[FileKind::Job, FileKind::Checkpoint, FileKind::Result]);
             (kind.to_string(), judge(tamper_with_file(kind, &job, &options, &mut dice)))
         };
-        *tally.entry(outcome).or_insert(0) += 1;
+        tally.entry((options.engine.name(), act)).or_insert([0; 2])[verdict as usize] += 1;
     }
-    println!("{tally:#?}");
-    let caught = tally.keys().filter(|(_, verdict)| *verdict == Verdict::Refused);
-    assert_eq!(caught.count(), MEMORY_ACTS.len() + 3, "some kind of act was never caught");
+    for ((engine, act), [refused, right]) in &tally {
+        println!("{engine:10} {act:20} {refused:6} refused {right:6} right");
+    }
+    let caught = tally.values().filter(|[refused, _]| *refused > 0).count();
+    assert_eq!(caught, Engine::ALL.len() * (MEMORY_ACTS.len() + 3), "some act was never caught");
 }
 
 #[test]

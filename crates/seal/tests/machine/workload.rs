@@ -7,7 +7,7 @@ use fxa_seal::{Output, Text};
 
 use crate::support::program;
 
-pub const LITERAL: &[u8] = b"a string literal that stays hidden..";
+const LITERAL: &[u8] = b"a string literal that stays hidden..";
 pub const INPUT: &[u8] = b"the user's input, which stays hidden too";
 
 const TABLE_WORDS: usize = 256;
