@@ -10,6 +10,9 @@ use crate::{Image, JobError, PerInput, UnlockedJob};
 
 const KIND: FileKind = FileKind::Checkpoint;
 
+/// No run gets this far. A job's sealer can forge its checkpoints, and must not overflow the count.
+const MOST_STEPS: u64 = 1 << 62;
+
 /// The whole state of a run. It does not depend on the engine or the cache.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Snapshot {
@@ -51,7 +54,7 @@ impl Checkpoint {
             Some(Snapshot {
                 salt: Salt(reader.array()?),
                 pc: reader.u32()?,
-                steps: reader.u64()?,
+                steps: reader.u64().filter(|&steps| steps <= MOST_STEPS)?,
                 input_read: PerInput([reader.u64()?, reader.u64()?, reader.u64()?]),
                 image: Image::read(reader, bits)?,
                 output: reader.ciphertexts(bits)?,

@@ -105,7 +105,7 @@ impl fmt::Display for Fault {
             Cause::EndOfCode => write!(f, "the run went past the end of the code"),
             Cause::StepLimit => write!(f, "the step limit (--max-steps) was reached"),
             Cause::MemoryLimit => write!(f, "the memory limit (--memory) was reached"),
-            Cause::OutputLimit => write!(f, "the output limit was reached"),
+            Cause::OutputLimit => write!(f, "the output limit (--max-output) was reached"),
             Cause::Interrupted => write!(f, "the run was interrupted"),
             Cause::Tampered => write!(f, "memory or input was tampered with"),
             Cause::InputMissing => write!(f, "the job needs input that it was not given"),

@@ -1,5 +1,7 @@
 //! The job: sealed code, data and input, with its key wrapped to one processor.
 
+use std::sync::Arc;
+
 use fxa_cipher::{
     Ciphertexts, Fingerprint, Identity, JobCipher, JobId, JobKey, Masking, OffsetBits, PublicKey,
     Randomness, Salt, TAG_BYTES, WrappedKey,
@@ -43,9 +45,12 @@ struct Header {
     salt: Salt,
 }
 
-/// A job that is known to be as its sealer made it, with its key.
+/// A job that is known to be as its sealer made it, with its key. Its clones share one copy.
 #[derive(Clone, Debug)]
-pub struct UnlockedJob {
+pub struct UnlockedJob(Arc<Unlocked>);
+
+#[derive(Debug)]
+struct Unlocked {
     key: JobKey,
     cipher: JobCipher,
     contents: JobContents,
@@ -152,35 +157,35 @@ impl Job {
 impl UnlockedJob {
     /// A job that the holder of `key` has just made.
     pub fn new(key: JobKey, contents: JobContents) -> Self {
-        Self { cipher: key.job_cipher(contents.masking), key, contents }
+        Self(Arc::new(Unlocked { cipher: key.job_cipher(contents.masking), key, contents }))
     }
 
     /// The job's key.
     pub fn key(&self) -> &JobKey {
-        &self.key
+        &self.0.key
     }
 
     /// The cipher of its words, and its keyed offsets.
     pub fn cipher(&self) -> &JobCipher {
-        &self.cipher
+        &self.0.cipher
     }
 
     /// Its code, data and input.
     pub fn contents(&self) -> &JobContents {
-        &self.contents
+        &self.0.contents
     }
 
     /// Wraps the key to `recipient` and authenticates the whole.
     pub fn lock(&self, recipient: &PublicKey, randomness: &mut Randomness) -> Job {
         let header = Header {
             recipient: recipient.fingerprint(),
-            id: self.key.id(),
-            wrapped_key: recipient.wrap_key(&self.key, randomness),
+            id: self.key().id(),
+            wrapped_key: recipient.wrap_key(self.key(), randomness),
             salt: Salt(*randomness.bytes()),
         };
         let mut bytes = header.to_bytes();
-        self.contents.write(&mut bytes);
-        bytes.extend(self.key.protect(KIND, &header.salt, &bytes, &mut []));
+        self.contents().write(&mut bytes);
+        bytes.extend(self.key().protect(KIND, &header.salt, &bytes, &mut []));
         Job { header, bytes }
     }
 }

@@ -7,13 +7,13 @@ use crate::memory::Memory;
 use crate::ports::Ports;
 
 /// All of a run but its code and registers, which each engine keeps in its own form.
-pub(crate) struct Machine<'job> {
+pub(crate) struct Machine {
     /// The next instruction.
     pub pc: Pc,
     /// The instructions completed.
     pub steps: u64,
     pub memory: Memory,
-    pub ports: Ports<'job>,
+    pub ports: Ports,
 }
 
 /// Why an engine cannot go on. The pc stays on the instruction, and it is safe to run that again.

@@ -9,8 +9,8 @@ use fxa_job::{Cause, EncryptedEnding, Ending, PerInput, StreamCipher, UnlockedJo
 use crate::machine::Trap;
 use crate::report::aes_blocks_per_word;
 
-pub(crate) struct Ports<'job> {
-    job: &'job UnlockedJob,
+pub(crate) struct Ports {
+    job: UnlockedJob,
     run_cipher: WordCipher,
     /// The bytes read from each stream. The position stays on the word that ends it.
     pub read: PerInput<u64>,
@@ -23,10 +23,10 @@ pub(crate) struct Ports<'job> {
     written: u64,
 }
 
-impl<'job> Ports<'job> {
-    pub fn new(job: &'job UnlockedJob, run_cipher: WordCipher, output_limit: u64) -> Self {
+impl Ports {
+    pub fn new(job: &UnlockedJob, run_cipher: WordCipher, output_limit: u64) -> Self {
         Self {
-            job,
+            job: job.clone(),
             read: PerInput::default(),
             streamed: PerInput::default(),
             output: Ciphertexts::new(run_cipher.bits()),

@@ -33,8 +33,8 @@ const SLICE_STEPS: u64 = 1 << 18;
 /// std::fs::write("frame.result", processor.finish().to_file())?;
 /// # Ok(()) }
 /// ```
-pub struct Processor<'job> {
-    pub(crate) run: Run<'job>,
+pub struct Processor {
+    pub(crate) run: Run,
     executor: Box<dyn Executor>,
 }
 
@@ -48,20 +48,20 @@ pub struct Inspection<'a> {
 }
 
 /// All of a run but its engine.
-pub(crate) struct Run<'job> {
-    pub job: &'job UnlockedJob,
+pub(crate) struct Run {
+    pub job: UnlockedJob,
     pub options: Options,
     pub salt: Salt,
     pub cipher: WordCipher,
-    pub machine: Machine<'job>,
+    pub machine: Machine,
     /// What the user would be told if the run went no further.
     pub ending: Ending,
 }
 
-impl<'job> Run<'job> {
+impl Run {
     /// A run at the job's entry, and its registers.
     pub fn start(
-        job: &'job UnlockedJob,
+        job: &UnlockedJob,
         options: &Options,
     ) -> Result<(Self, RegisterWords), ProcessorError> {
         let contents = job.contents();
@@ -75,7 +75,7 @@ impl<'job> Run<'job> {
 
     /// Loads an image, whose words are under `saved_under`, beneath a key of this run's own.
     fn new(
-        job: &'job UnlockedJob,
+        job: &UnlockedJob,
         options: &Options,
         pc: Pc,
         (image, saved_under, kind): (&Image, &WordCipher, FileKind),
@@ -95,7 +95,8 @@ impl<'job> Run<'job> {
         let ports = Ports::new(job, cipher.clone(), options.output_bytes);
         let machine = Machine { pc, steps: 0, memory, ports };
         let ending = Ending::Fault(Fault { cause: Cause::Interrupted, pc, address: 0 });
-        Ok((Self { job, options: options.clone(), salt, cipher, machine, ending }, registers))
+        let (job, options) = (job.clone(), options.clone());
+        Ok((Self { job, options, salt, cipher, machine, ending }, registers))
     }
 
     /// The step count that a run of at most `steps` more must not pass.
@@ -133,16 +134,16 @@ impl<'job> Run<'job> {
     }
 }
 
-impl<'job> Processor<'job> {
+impl Processor {
     /// Prepares to run a job from its entry.
-    pub fn load(job: &'job UnlockedJob, options: &Options) -> Result<Self, ProcessorError> {
+    pub fn load(job: &UnlockedJob, options: &Options) -> Result<Self, ProcessorError> {
         let (run, registers) = Run::start(job, options)?;
         Ok(Self { executor: options.engine.load(job, &run.cipher, &registers)?, run })
     }
 
     /// Prepares to go on from a checkpoint, with any engine and any cache.
     pub fn resume(
-        job: &'job UnlockedJob,
+        job: &UnlockedJob,
         checkpoint: &Checkpoint,
         options: &Options,
     ) -> Result<Self, ProcessorError> {

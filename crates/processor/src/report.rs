@@ -52,7 +52,7 @@ impl fmt::Display for Stop {
             Self::StepLimit => "the step limit (--max-steps) was reached",
             Self::Interrupted => "the run was interrupted",
             Self::MemoryLimit => "the memory limit (--memory) was reached",
-            Self::OutputLimit => "the output limit was reached",
+            Self::OutputLimit => "the output limit (--max-output) was reached",
             Self::Tampered => "memory or input was tampered with",
         })
     }
