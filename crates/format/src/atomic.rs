@@ -34,8 +34,11 @@ pub struct StagedFile {
 }
 
 impl StagedFile {
-    /// Writes `contents` beside `path` and waits for the disk.
+    /// Writes `contents` beside `path`, which is an ordinary file or nothing, and waits for the disk.
     pub fn new(path: &Path, contents: &[u8], access: Access) -> io::Result<Self> {
+        if is_special(path) {
+            return Err(io::Error::other("it is not an ordinary file"));
+        }
         // Write through a symbolic link, as an ordinary write would.
         let destination = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
         let folder = destination.parent().filter(|folder| !folder.as_os_str().is_empty());
@@ -48,7 +51,9 @@ impl StagedFile {
         }));
         #[cfg(not(unix))]
         let _ = access;
-        let mut temporary = builder.tempfile_in(folder.unwrap_or(Path::new(".")))?;
+        let created = builder.tempfile_in(folder.unwrap_or(Path::new(".")));
+        // The error would name the temporary file, which means nothing to a user.
+        let mut temporary = created.map_err(|error| io::Error::from(error.kind()))?;
         temporary.as_file_mut().write_all(contents)?;
         temporary.as_file().sync_all()?;
         Ok(Self { temporary, destination })
@@ -65,9 +70,14 @@ impl StagedFile {
     }
 }
 
+/// Whether `path` is a device, a pipe or a folder, which no rename may replace.
+fn is_special(path: &Path) -> bool {
+    fs::metadata(path).is_ok_and(|metadata| !metadata.is_file())
+}
+
 /// Replaces the file at `path` in one step. A device or a pipe, such as `/dev/null`, is written in place.
 pub fn write_atomically(path: &Path, contents: &[u8], access: Access) -> io::Result<()> {
-    if fs::metadata(path).is_ok_and(|metadata| !metadata.is_file()) {
+    if is_special(path) {
         return fs::write(path, contents);
     }
     StagedFile::new(path, contents, access)?.commit(Existing::Replace)
