@@ -2,11 +2,13 @@
 
 use std::io::{self, Read, Write};
 
-use fxa_processor::Processor;
+use fxa_cipher::scrubbed;
 use fxa_seal::Console;
 
 use crate::error::Classify;
-use crate::{Error, Identity, Input, Job, JobResult, Options, Output, Program, Stats, Stop};
+use crate::{
+    Error, Identity, Input, Job, JobResult, Options, Output, Processor, Program, Stats, Stop,
+};
 
 /// What the operator has after a run.
 #[derive(Debug)]
@@ -22,10 +24,9 @@ pub struct Execution {
 
 /// Runs a job on the processor that `identity` belongs to.
 pub fn execute(job: &Job, identity: &Identity, options: &Options) -> Result<Execution, Error> {
-    let job = job.0.unlock(&identity.0).map_err(Classify::classify)?;
-    let mut processor = Processor::load(&job, options).map_err(Classify::classify)?;
+    let mut processor = Processor::load(job, identity, options)?;
     let (stop, stats) = (processor.run(), processor.stats());
-    Ok(Execution { result: JobResult(processor.finish()), stop, stats })
+    Ok(Execution { result: processor.finish(), stop, stats })
 }
 
 /// The standard streams of a [`run`].
@@ -71,13 +72,15 @@ pub fn run(
     options: &Options,
     streams: Streams,
 ) -> Result<Run, Error> {
-    let given = fxa_seal::Input { stdin: None, ..input.given.clone() };
-    let job = fxa_seal::seal_unlocked(&program.0, &given, &mut input.randomness())
-        .map_err(Classify::classify)?;
-    let secret = fxa_seal::Secret::new(&job, Default::default());
-    let mut console = Console::new(&secret, streams.stdin, streams.stdout, streams.stderr);
-    let report =
-        fxa_processor::run_streaming(&job, options, &mut console).map_err(Classify::classify)?;
-    let written = console.finish().ok_or_else(|| io::Error::other("the run did not end"))?;
-    Ok(Run { output: Output::new(written, &program.0.debug), stats: report.stats })
+    scrubbed(|| {
+        let given = fxa_seal::Input { stdin: None, ..input.given.clone() };
+        let job = fxa_seal::seal_unlocked(&program.0, &given, &mut input.randomness())
+            .map_err(Classify::classify)?;
+        let secret = fxa_seal::Secret::new(&job, Default::default());
+        let mut console = Console::new(&secret, streams.stdin, streams.stdout, streams.stderr);
+        let report = fxa_processor::run_streaming(&job, options, &mut console)
+            .map_err(Classify::classify)?;
+        let written = console.finish().ok_or_else(|| io::Error::other("the run did not end"))?;
+        Ok(Run { output: Output::new(written, &program.0.debug), stats: report.stats })
+    })
 }

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use fxa_cipher::scrubbed;
 use zeroize::Zeroizing;
 
 use crate::{Arrays, Conditions, Error, OffsetBits};
@@ -31,18 +32,22 @@ pub struct Secret(pub(crate) fxa_seal::Secret);
 #[derive(Clone)]
 pub struct JobResult(pub(crate) fxa_job::JobResult);
 
+/// A run that was stopped part way, encrypted. It goes on only beside its job.
+#[derive(Clone)]
+pub struct Checkpoint(pub(crate) fxa_job::Checkpoint);
+
 /// Gives each type its file, and a `Debug` that shows nothing of it.
 macro_rules! stored {
     ($($name:ident: $inner:ty => $bytes:ty,)*) => {$(
         impl $name {
             /// The contents of its file.
             pub fn to_bytes(&self) -> $bytes {
-                self.0.to_file()
+                scrubbed(|| self.0.to_file())
             }
 
             /// Reads the contents of a file that this or any earlier fxa wrote.
             pub fn from_bytes(file: &[u8]) -> Result<Self, Error> {
-                Ok(Self(<$inner>::from_file(file)?))
+                Ok(Self(scrubbed(|| <$inner>::from_file(file))?))
             }
         }
 
@@ -60,6 +65,7 @@ stored! {
     Job: fxa_job::Job => Vec<u8>,
     Secret: fxa_seal::Secret => Zeroizing<Vec<u8>>,
     JobResult: fxa_job::JobResult => Vec<u8>,
+    Checkpoint: fxa_job::Checkpoint => Vec<u8>,
 }
 
 impl Program {

@@ -3,12 +3,14 @@
 use std::fmt::Write as _;
 use std::ops::ControlFlow;
 
-use fxa_cipher::{Ciphertext, Masked, OffsetBits};
+use fxa_cipher::{Ciphertext, Masked, OffsetBits, scrubbed};
 use fxa_isa::{Instruction, Pc};
 use fxa_processor::Location;
 use fxa_program::DebugInfo;
 
+use crate::calls::Calls;
 use crate::error::Classify;
+use crate::source_text::SourceText;
 use crate::{Error, Job, JobResult, Options, Output, Secret, SourceLine};
 
 /// A word beneath the encryption as the paper prints it: signed, in `E[…]`.
@@ -24,7 +26,7 @@ fn hidden(word: &Ciphertext) -> String {
 /// A job's code as text, an instruction on each line.
 ///
 /// Constants show as `E[hex]`. With the secret they show as `E[decimal]`, beside the functions and
-/// source lines. Without it, nothing is authenticated.
+/// source lines, whose text is read from the files that still exist. Without it, nothing is authenticated.
 pub fn disassemble(job: &Job, secret: Option<&Secret>) -> Result<String, Error> {
     let mut text = String::new();
     let Some(Secret(secret)) = secret else {
@@ -34,15 +36,17 @@ pub fn disassemble(job: &Job, secret: Option<&Secret>) -> Result<String, Error> 
         }
         return Ok(text);
     };
-    let job = secret.unlock(&job.0).map_err(Classify::classify)?;
+    let code = scrubbed(|| secret.decrypt_code(&secret.unlock(&job.0)?));
+    let code = code.map_err(Classify::classify)?;
     let (debug, mut last_line) = (secret.debug(), None);
-    let code = secret.decrypt_code(&job).map_err(Classify::classify)?;
+    let sources = SourceText::new(debug);
     for (pc, (instruction, diddle)) in (0..).zip(code) {
         if let Some(name) = debug.function_starting_at(pc) {
             _ = writeln!(text, "{}{name}:", if pc == 0 { "" } else { "\n" });
         }
         if let Some(line) = debug.line(pc).filter(|&line| last_line.replace(line) != Some(line)) {
-            _ = writeln!(text, "{:8}# {line}", "");
+            let written = sources.line(line).map(|written| format!("  {written}"));
+            _ = writeln!(text, "{:8}# {line}{}", "", written.unwrap_or_default());
         }
         let instruction = instruction.map(|_, &word| revealed(word, secret.masking().bits));
         list(&mut text, pc, &instruction, if diddle { ", diddled" } else { "" });
@@ -63,6 +67,7 @@ pub struct Step<'a> {
     constants: &'a Instruction<Masked>,
     bits: OffsetBits,
     debug: &'a DebugInfo,
+    sources: &'a SourceText<'a>,
 }
 
 /// One word written.
@@ -123,14 +128,19 @@ impl<'a> Step<'a> {
         self.step.writes.iter().map(move |write| Write { write, bits })
     }
 
-    /// The function that holds it.
+    /// The function that it was written in, which may since have been inlined.
     pub fn function(&self) -> Option<&'a str> {
-        self.debug.function(self.step.pc)
+        self.debug.source_function(self.step.pc)
     }
 
     /// The source line that it stands for.
     pub fn source_line(&self) -> Option<SourceLine<'a>> {
         self.debug.line(self.step.pc)
+    }
+
+    /// The text of that line as it is now, if its file can be read.
+    pub fn source_text(&self) -> Option<&'a str> {
+        self.sources.line(self.source_line()?)
     }
 }
 
@@ -163,6 +173,8 @@ impl Write<'_> {
 
 /// Runs a job on the reference engine, and shows each step to `observer`, which may stop the run.
 ///
+/// A [`Fault`](crate::Fault) that ends it also names the calls that led there.
+///
 /// ```
 /// use std::ops::ControlFlow;
 /// use fxa::{Compiler, Identity, Input, Options, Source};
@@ -185,11 +197,16 @@ pub fn trace(
     options: &Options,
     mut observer: impl FnMut(&Step) -> ControlFlow<()>,
 ) -> Result<Output, Error> {
-    let job = secret.0.unlock(&job.0).map_err(Classify::classify)?;
-    let code = secret.0.decrypt_code(&job).map_err(Classify::classify)?;
     let (bits, debug) = (secret.0.masking().bits, secret.0.debug());
-    let result = fxa_processor::trace(&job, options, |step| {
-        observer(&Step { step, constants: &code[step.pc as usize].0, bits, debug })
+    let (sources, mut calls) = (&SourceText::new(debug), Calls::new(debug));
+    let result = scrubbed(|| {
+        let job = secret.0.unlock(&job.0)?;
+        let code = secret.0.decrypt_code(&job)?;
+        fxa_processor::trace(&job, options, |step| {
+            calls.follow(step);
+            observer(&Step { step, constants: &code[step.pc as usize].0, bits, debug, sources })
+        })
     });
-    crate::open(&JobResult(result.map_err(Classify::classify)?), secret)
+    let output = crate::open(&JobResult(result.map_err(Classify::classify)?), secret)?;
+    Ok(output.with_callers(calls.describe()))
 }

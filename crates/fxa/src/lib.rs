@@ -23,24 +23,32 @@
 //! # Ok::<(), fxa::Error>(())
 //! ```
 //!
+//! A [`Processor`] gives the operator more: to stop a run, look at it, rewrite it and save it.
+//!
 //! Only this crate's interface is stable. The `fxa-*` crates beneath it are its parts.
 
+mod calls;
 mod compile;
 mod error;
 mod execute;
 mod files;
 mod inspect;
+mod operator;
 mod output;
 mod seal;
+mod source_text;
 
 pub use compile::{Build, CompileError, Compiled, Compiler, MemoryObject, Source};
 pub use error::{Detail, Error};
 pub use execute::{Execution, Run, Streams, execute, run};
-pub use files::{Identity, Job, JobResult, Program, PublicKey, Secret};
+pub use files::{Checkpoint, Identity, Job, JobResult, Program, PublicKey, Secret};
 pub use fxa_c::{Diagnostic, Excerpt, Note, Severity, Standard};
+pub use fxa_cipher::Ciphertext;
 pub use fxa_format::{FileKind, FormatError};
+pub use fxa_job::Cause;
 pub use fxa_processor::{Engine, Options, Stats, Stop};
 pub use fxa_program::{Arrays, Conditions, OffsetBits, SourceLine};
 pub use inspect::{Place, Step, Write, disassemble, trace};
+pub use operator::{Inspection, Processor};
 pub use output::{Ending, Fault, Output, open};
 pub use seal::{Input, seal};

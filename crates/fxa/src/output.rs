@@ -2,10 +2,11 @@
 
 use std::{fmt, io};
 
+use fxa_cipher::scrubbed;
 use fxa_program::DebugInfo;
 
 use crate::error::Classify;
-use crate::{Error, JobResult, Secret};
+use crate::{Cause, Error, JobResult, Secret};
 
 /// All that a run wrote, and how it ended.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -29,12 +30,22 @@ pub enum Ending {
 pub struct Fault {
     fault: fxa_job::Fault,
     place: Option<String>,
+    /// The calls that led there, innermost first. Only a trace knows them.
+    callers: Vec<String>,
+}
+
+impl Fault {
+    /// What happened.
+    pub fn cause(&self) -> Cause {
+        self.fault.cause
+    }
 }
 
 impl fmt::Display for Fault {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.fault.fmt(f)?;
-        self.place.iter().try_for_each(|place| write!(f, ", {place}"))
+        self.place.iter().try_for_each(|place| write!(f, ", {place}"))?;
+        self.callers.iter().try_for_each(|caller| write!(f, "\n  {caller}"))
     }
 }
 
@@ -43,10 +54,17 @@ impl Output {
         let ending = match written.ending {
             fxa_job::Ending::Exit(status) => Ending::Exit(status),
             fxa_job::Ending::Fault(fault) => {
-                Ending::Fault(Fault { fault, place: debug.describe(fault.pc) })
+                Ending::Fault(Fault { fault, place: debug.describe(fault.pc), callers: Vec::new() })
             }
         };
         Self { written, ending }
+    }
+
+    pub(crate) fn with_callers(mut self, callers: Vec<String>) -> Self {
+        if let Ending::Fault(fault) = &mut self.ending {
+            fault.callers = callers;
+        }
+        self
     }
 
     /// All of standard output.
@@ -78,6 +96,6 @@ impl Output {
 
 /// Authenticates and decrypts a result.
 pub fn open(result: &JobResult, secret: &Secret) -> Result<Output, Error> {
-    let written = secret.0.open(&result.0).map_err(Classify::classify)?;
+    let written = scrubbed(|| secret.0.open(&result.0)).map_err(Classify::classify)?;
     Ok(Output::new(written, secret.0.debug()))
 }

@@ -1,6 +1,6 @@
 //! The user's first step: from a program and its input to a job.
 
-use fxa_cipher::Randomness;
+use fxa_cipher::{Randomness, scrubbed};
 
 use crate::error::Classify;
 use crate::{Error, Job, Program, PublicKey, Secret};
@@ -53,7 +53,9 @@ pub fn seal(
     input: &Input,
     processor: &PublicKey,
 ) -> Result<(Job, Secret), Error> {
-    let sealed = fxa_seal::seal(&program.0, &input.given, &processor.0, &mut input.randomness());
+    let sealed = scrubbed(|| {
+        fxa_seal::seal(&program.0, &input.given, &processor.0, &mut input.randomness())
+    });
     let (job, secret) = sealed.map_err(Classify::classify)?;
     Ok((Job(job), Secret(secret)))
 }

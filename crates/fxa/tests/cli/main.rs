@@ -1,6 +1,14 @@
 //! Tests of the `fxa` command as a user runs it: a module for each topic.
 
 mod assembly;
+mod checkpoints;
+mod crashes;
+mod endings;
+mod jobs;
 mod schemes;
+mod sealed;
+mod secrecy;
 mod storms;
 mod support;
+mod traces;
+mod zeroing;

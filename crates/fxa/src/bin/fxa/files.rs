@@ -2,7 +2,7 @@
 
 use std::ffi::OsString;
 use std::fs::{self, File};
-use std::io::{self, Read, Write};
+use std::io::{self, IsTerminal, Read, Write};
 use std::path::{Component, Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
@@ -34,7 +34,8 @@ pub fn load<T>(path: &Path, from_bytes: fn(&[u8]) -> Result<T, fxa::Error>) -> R
 pub fn kind(path: &Path) -> Option<FileKind> {
     let mut start = Vec::new();
     fs::metadata(path).ok().filter(fs::Metadata::is_file)?;
-    File::open(path).ok()?.take(16).read_to_end(&mut start).ok()?;
+    // The magic number alone, since a key may follow it.
+    File::open(path).ok()?.take(8).read_to_end(&mut start).ok()?;
     FileKind::of(&start)
 }
 
@@ -48,10 +49,29 @@ pub fn write(path: &Path, contents: &[u8]) -> Result<()> {
         let mut stdout = io::stdout().lock();
         return Ok(stdout.write_all(contents).and_then(|()| stdout.flush())?);
     }
+    keep_keys(path)?;
+    write_atomically(path, contents, Access::Shared).with_context(|| cannot_write(path))
+}
+
+fn keep_keys(path: &Path) -> Result<()> {
     if let Some(kind @ (FileKind::Identity | FileKind::Secret)) = kind(path) {
         bail!("`{}` is an fxa {kind}; choose another name", path.display());
     }
-    write_atomically(path, contents, Access::Shared).with_context(|| cannot_write(path))
+    Ok(())
+}
+
+/// Finds out before long work, and not after it, that its ciphertext could not be written to `path`.
+pub fn check_writable(path: &Path) -> Result<()> {
+    if is_standard_stream(path) {
+        ensure!(!io::stdout().is_terminal(), "standard output is a terminal; redirect it");
+        return Ok(());
+    }
+    keep_keys(path)?;
+    match fs::metadata(path) {
+        Ok(device) if !device.is_file() && !device.is_dir() => Ok(()),
+        _ => StagedFile::new(path, &[], Access::Shared).map(drop),
+    }
+    .with_context(|| cannot_write(path))
 }
 
 /// Refuses an output that is one of the command's inputs.
@@ -82,6 +102,14 @@ pub fn write_pair(private: (&Path, &[u8]), public: (&Path, &[u8]), force: bool) 
     let existing = if force { Existing::Replace } else { Existing::Keep };
     staged.0.commit(existing).with_context(|| cannot_write(private.0))?;
     staged.1.commit(Existing::Replace).with_context(|| cannot_write(public.0))
+}
+
+/// The file that goes with a job: `NAME.extension` for `NAME.job`.
+pub fn beside_job(job: &Path, extension: &str) -> PathBuf {
+    match job.extension() {
+        Some(own) if own == "job" => job.with_extension(extension),
+        _ => with_suffix(job, extension),
+    }
 }
 
 /// `name` with `.extension` added, whatever dots it has already.

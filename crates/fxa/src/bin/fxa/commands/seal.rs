@@ -33,12 +33,11 @@ impl Seal {
             !files::is_standard_stream(&self.output),
             "`-o` needs a file's name, since the secret is written beside it"
         );
-        let secret_path = match self.output.extension() {
-            Some(extension) if extension == "job" => self.output.with_extension("secret"),
-            _ => files::with_suffix(&self.output, "secret"),
-        };
-        let inputs = [&self.program, &self.to].into_iter().chain(&self.stdin);
-        files::keep_inputs(&self.output, inputs.chain(&self.input.files))?;
+        let secret_path = files::beside_job(&self.output, "secret");
+        for output in [&self.output, &secret_path] {
+            let inputs = [&self.program, &self.to].into_iter().chain(&self.stdin);
+            files::keep_inputs(output, inputs.chain(&self.input.files))?;
+        }
 
         let program = load_program(&self.program)?;
         let processor = files::load(&self.to, PublicKey::from_bytes)?;

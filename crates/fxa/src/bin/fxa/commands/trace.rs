@@ -58,7 +58,8 @@ impl Trace {
         if let Some((function, line)) = step.function().zip(step.source_line()) {
             let place = format!("{function}, {line}");
             if place != *last {
-                writeln!(out, "{:8}# {place}", "")?;
+                let text = step.source_text().map(|text| format!("  {text}"));
+                writeln!(out, "{:8}# {place}{}", "", text.unwrap_or_default())?;
                 *last = place;
             }
         }
