@@ -66,6 +66,17 @@ impl<T: Copy + PartialEq> Joins<T> {
         self.nodes[join].holds.expect("the joins have been solved")
     }
 
+    /// What each path brings to `join`, if that is a true join.
+    pub fn arrivals(&self, join: Join) -> impl Iterator<Item = Arrival<T>> {
+        let is_true = self.resolve(join) == Arrival::Join(join);
+        self.nodes[join].arrivals.iter().copied().filter(move |_| is_true)
+    }
+
+    /// The number that the next join will have.
+    pub fn count(&self) -> usize {
+        self.nodes.len()
+    }
+
     pub fn solve(&mut self) {
         let mut claimed = VecDeque::new();
         for (join, node) in &mut self.nodes {

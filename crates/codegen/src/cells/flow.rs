@@ -4,6 +4,7 @@ use cranelift_entity::{EntityRef, PrimaryMap};
 use fxa_ir::Symbol;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::coalesce::Coalesced;
 use super::{Class, Touch};
 use crate::abi::Conventions;
 use crate::joins::{Arrival, Join, Joins};
@@ -48,6 +49,7 @@ struct FunctionJoins {
     exit: Join,
 }
 
+#[derive(Default)]
 pub struct Flow {
     joins: Joins<Version>,
     functions: FxHashMap<Symbol, Vec<(Class, FunctionJoins)>>,
@@ -55,6 +57,9 @@ pub struct Flow {
     /// leaves a class alone needs no trailers for it, even if its address is taken.
     indirect: Vec<(Class, Join)>,
     resumed: Vec<(Class, Join)>,
+    /// Each write, and what reaches it.
+    writes: Vec<(Class, Point, Arrival<Version>)>,
+    pub coalesced: Coalesced,
 }
 
 fn callers(functions: &[Function], conventions: &Conventions) -> FxHashMap<Routine, Vec<Routine>> {
@@ -90,8 +95,8 @@ impl Flow {
         conventions: &Conventions,
         classes: &PrimaryMap<Class, &[Touch]>,
     ) -> Self {
-        let (joins, by_function, indirect, resumed) = Default::default();
-        let mut flow = Self { joins, functions: by_function, indirect, resumed };
+        let mut flow = Self::default();
+        let mut class_of = Vec::new();
         let callers =
             if classes.is_empty() { FxHashMap::default() } else { callers(functions, conventions) };
         for (class, &touches) in classes {
@@ -106,9 +111,21 @@ impl Flow {
                 }
             }
             flow.add_class(class, touches, &users, functions, conventions);
+            class_of.resize(flow.joins.count(), class);
         }
         flow.joins.solve();
+        flow.coalesced = flow.coalesce(&class_of);
         flow
+    }
+
+    fn coalesce(&self, class_of: &[Class]) -> Coalesced {
+        let writes = self.writes.iter().map(|&(class, point, before)| {
+            (class, [self.brought_by(before), Version::Written(point)])
+        });
+        let arrivals = (0..).map(Join::new).zip(class_of).flat_map(|(join, &class)| {
+            self.joins.arrivals(join).map(move |arrival| (class, self.brought_by(arrival), join))
+        });
+        Coalesced::new(writes, arrivals)
     }
 
     fn add_class(
@@ -154,11 +171,14 @@ impl Flow {
 
         let touches: FxHashSet<_> = touches.iter().copied().collect();
         let second_return = users.contains(&Routine::Resumed).then_some(shared);
-        using().for_each(|function| self.add_paths(function, &touches, &joins_of, second_return));
+        using().for_each(|function| {
+            self.add_paths(class, function, &touches, &joins_of, second_return)
+        });
     }
 
     fn add_paths(
         &mut self,
+        class: Class,
         function: &Function,
         touches: &FxHashSet<Touch>,
         joins_of: &FxHashMap<Option<Symbol>, FunctionJoins>,
@@ -166,9 +186,10 @@ impl Flow {
     ) {
         let own = joins_of[&Some(function.symbol)];
         for (block, data) in &function.blocks {
-            let after_stretch = |before, calls| {
+            let mut after_stretch = |before, calls| {
                 let point = Point { function: function.symbol, block, calls };
                 if touches.contains(&Touch::WrittenAt(point)) {
+                    self.writes.push((class, point, before));
                     Arrival::Value(Version::Written(point))
                 } else {
                     before
@@ -197,6 +218,13 @@ impl Flow {
         match self.joins.resolve(join) {
             Arrival::Value(version) => version,
             Arrival::Join(join) => Version::Joined(join),
+        }
+    }
+
+    fn brought_by(&self, arrival: Arrival<Version>) -> Version {
+        match arrival {
+            Arrival::Value(version) => version,
+            Arrival::Join(join) => self.version(join),
         }
     }
 

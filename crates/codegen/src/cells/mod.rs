@@ -2,11 +2,13 @@
 //!
 //! A cell outlives any function, so its offset is planned for the whole program at once. A write
 //! gives its stripes fresh offsets. Where paths that bring different offsets join, at a block, a
-//! function's entry or its exit, each path gets a storm of trailers.
+//! function's entry or its exit, each path gets a storm of trailers, unless its last write could
+//! install the join's offsets itself.
 //!
 //! Stripes that the same code writes and the same functions read change offsets together, so the
 //! flow is solved once for each such *class*, and an array of any length is usually one class.
 
+mod coalesce;
 mod flow;
 mod stripes;
 mod sweep;
@@ -109,6 +111,7 @@ impl<'a> CellPlan<'a> {
 
     /// The offset of `stripe` where it has `version`.
     fn offset(&mut self, version: Version, stripe: Stripe, variables: &mut Variables) -> OffsetVar {
+        let version = self.flow.coalesced.of(self.class_of[stripe], version);
         *self.offsets.entry((version, stripe)).or_insert_with(|| variables.fresh_offset())
     }
 
@@ -247,7 +250,9 @@ impl Walker<'_, '_> {
         let mut words = Vec::new();
         for &(class, version) in required {
             let current = self.current[&class];
-            if current == version {
+            if self.plan.flow.coalesced.of(class, current)
+                == self.plan.flow.coalesced.of(class, version)
+            {
                 continue;
             }
             for stripe in self.plan.classes[class].clone() {
