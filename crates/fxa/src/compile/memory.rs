@@ -73,6 +73,9 @@ fn fallback(
     let help = match reason {
         Reason::Allocated => "declare an array of a fixed size instead".to_owned(),
         Reason::TooLarge { words, .. } => format!("give `--storm-limit {words}`"),
+        Reason::Variadic(_) => {
+            "pass its entries and not its address; `puts`, `fgets` and `fwrite` can take it".into()
+        }
         _ => "reach it only by subscripts, and by pointers kept in variables".to_owned(),
     };
     let cause = module.place(*location).filter(|_| *location != object.location);

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 
-use fxa::{Arrays, Compiler, Identity, Input, Options, Place, Program, Source};
+use fxa::{Arrays, Compiler, Identity, Input, Options, Program, Source};
 
 /// Enough that independent words are found dependent about once in 2^32 times.
 const SEALINGS: u64 = 64;
@@ -18,8 +18,14 @@ struct Step {
     pc: u32,
     mnemonic: &'static str,
     address: Option<u32>,
-    /// The word that it put in a static object.
-    stored: Option<u32>,
+    /// The first word that it wrote.
+    word: Option<u32>,
+}
+
+impl Step {
+    fn static_address(&self) -> Option<u32> {
+        self.address.filter(|&address| address < STATIC_DATA_END)
+    }
 }
 
 struct Experiment {
@@ -48,15 +54,12 @@ impl Experiment {
             fxa::seal(&self.program, &input, &Identity::generate().public_key()).unwrap();
         let mut steps = Vec::new();
         fxa::trace(&job, &secret, &Options::default(), |step| {
-            let is_static =
-                |place| matches!(place, Place::Memory { address, .. } if address < STATIC_DATA_END);
-            let stored = step.writes().find(|write| is_static(write.place()));
             steps.push(Step {
                 line: step.source_line().filter(|at| at.file == "storm.c").map_or(0, |at| at.line),
                 pc: step.pc(),
                 mnemonic: step.mnemonic(),
                 address: step.address(),
-                stored: stored.map(|write| write.value() as u32),
+                word: step.writes().next().map(|write| write.value() as u32),
             });
             ControlFlow::Continue(())
         })
@@ -76,7 +79,8 @@ impl Experiment {
     /// its own offset.
     fn offsets(&self, statement: &str, seed: u64) -> BTreeMap<u32, u32> {
         let steps = self.steps_of(statement, seed, [1, 0]);
-        steps.iter().filter_map(|step| step.address.zip(step.stored)).collect()
+        let stores = steps.iter().filter(|step| step.mnemonic == "sw");
+        stores.filter_map(|step| step.static_address().zip(step.word)).collect()
     }
 
     /// The words that `statement` rewrites, counted from the first.
@@ -122,14 +126,23 @@ fn under_shared_a_write_gives_every_entry_one_new_offset() {
 }
 
 #[test]
+fn a_write_in_a_loop_changes_the_offsets_at_every_turn() {
+    for body in ["a[i] = zero;", "if (j != 2)\n a[i] = zero;\n"] {
+        let statements = format!("for (j += 4; j > 0; j--) {{\n{body}\n}} return a[j];");
+        let array = Experiment::new(Arrays::Entry, "int a[8];", &statements);
+        let steps = array.steps_of("a[i] =", 0, [1, 0]);
+        let storm: Vec<_> = steps.windows(3).filter(|three| three[1].mnemonic == "sel").collect();
+        assert!(storm.len() >= 3 * 8);
+        assert!(storm.iter().all(|three| three[0].word != three[2].word));
+    }
+}
+
+#[test]
 fn under_shared_a_read_is_one_load_and_one_add() {
     let steps =
         Experiment::new(Arrays::Shared, "int a[8];", TWO_WRITES).steps_of("return", 0, [1, 0]);
-    let accesses: Vec<_> = steps
-        .iter()
-        .enumerate()
-        .filter(|(_, step)| step.address.is_some_and(|at| at < STATIC_DATA_END))
-        .collect();
+    let accesses: Vec<_> =
+        steps.iter().enumerate().filter(|(_, step)| step.static_address().is_some()).collect();
     let [(load, _)] = accesses[..] else { panic!("{steps:?}") };
     assert_eq!([steps[load].mnemonic, steps[load + 1].mnemonic], ["lw", "add"]);
 }

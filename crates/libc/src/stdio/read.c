@@ -62,5 +62,11 @@ char *gets(char *line) {
 }
 
 size_t fread(void *to, size_t size, size_t count, FILE *stream) {
-    return size && count ? __fxa_stream_read(stream, to, size * count) / size : 0;
+    size_t done = 0, total = size * count, length = PIECE;
+    for (char piece[PIECE]; done < total && length == PIECE; done += length) {
+        length = __fxa_stream_read(stream, piece, total - done < PIECE ? total - done : PIECE);
+        for (size_t i = 0; i < length; i++)
+            ((char *)to)[done + i] = piece[i];
+    }
+    return size ? done / size : 0;
 }

@@ -37,6 +37,10 @@ extern struct channel __fxa_standard_input, __fxa_standard_output, __fxa_standar
 size_t __fxa_stream_read(FILE *stream, void *to, size_t size);
 size_t __fxa_stream_write(FILE *stream, const void *from, size_t size);
 
+// A pointer that reaches a channel's functions cannot be followed, so its object would stay keyed
+// under the array schemes. A caller's bytes therefore cross in pieces of this size.
+enum { PIECE = 256 };
+
 // The open stream with that descriptor, or null.
 FILE *__fxa_stream_of(int descriptor);
 

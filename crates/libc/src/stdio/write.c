@@ -24,9 +24,23 @@ static inline int write_byte(FILE *stream, unsigned char byte) {
     return __fxa_stream_write(stream, &in_memory, 1) ? byte : EOF;
 }
 
+static size_t write_in_pieces(FILE *stream, const char *from, size_t size) {
+    size_t done = 0;
+    for (char piece[PIECE]; done < size;) {
+        size_t length = 0;
+        for (; length < PIECE && done + length < size; length++)
+            piece[length] = from[done + length];
+        size_t written = __fxa_stream_write(stream, piece, length);
+        done += written;
+        if (written < length)
+            break;
+    }
+    return done;
+}
+
 static int write_string(FILE *stream, const char *string) {
     size_t length = strlen(string);
-    return __fxa_stream_write(stream, string, length) == length ? (int)length : EOF;
+    return write_in_pieces(stream, string, length) == length ? (int)length : EOF;
 }
 
 int fputc(int c, FILE *stream) { return write_byte(stream, c); }
@@ -40,5 +54,5 @@ int puts(const char *string) {
 }
 
 size_t fwrite(const void *from, size_t size, size_t count, FILE *stream) {
-    return size && count ? __fxa_stream_write(stream, from, size * count) / size : 0;
+    return size && count ? write_in_pieces(stream, from, size * count) / size : 0;
 }
