@@ -1,4 +1,4 @@
-//! Register allocation, by regalloc2. Words and pairs are two fixed classes of register.
+//! Register allocation, by regalloc2. Words and pairs are two classes of register.
 
 use cranelift_entity::{EntityRef, SecondaryMap};
 use fxa_isa::{Register, Width};
@@ -6,9 +6,8 @@ use regalloc2::{
     self as ra, InstOrEdit, InstRange, MachineEnv, Operand, PReg, PRegSet, RegClass, VReg,
 };
 
-use crate::abi::SCRATCH;
-use crate::cells::SCRATCH_REGISTERS;
 use crate::machine::{Block, Callee, End, Fixed, Function, Kind, Simple, Virtual};
+use crate::registers::Registers;
 
 /// Where a value is kept.
 #[derive(Clone, Copy, Debug)]
@@ -87,13 +86,12 @@ fn class(width: Width) -> RegClass {
     }
 }
 
-fn physical(register: Register) -> PReg {
-    let width = if register >= Register::PAIRS[0] { Width::Pair } else { Width::Word };
+fn physical(register: Register, width: Width) -> PReg {
     PReg::new(register.index(), class(width))
 }
 
-fn set_of(registers: impl IntoIterator<Item = Register>) -> PRegSet {
-    registers.into_iter().fold(PRegSet::empty(), |set, register| set.with(physical(register)))
+fn set_of(registers: &[Register], width: Width) -> PRegSet {
+    registers.iter().fold(PRegSet::empty(), |set, &register| set.with(physical(register, width)))
 }
 
 /// Keeps regalloc2's working memory from one function to the next.
@@ -103,10 +101,10 @@ pub struct Allocator {
 }
 
 /// The registers to allocate, and all of them as one set.
-fn machine(reserved: &[Register]) -> (MachineEnv, PRegSet) {
-    let temporaries = set_of(Register::TEMPORARIES.into_iter().filter(|t| !reserved.contains(t)));
-    let others = set_of(Register::ARGUMENTS.into_iter().chain([Register::V0, Register::RA]));
-    let (pairs, none) = (set_of(Register::PAIRS), PRegSet::empty());
+fn machine(registers: &Registers) -> (MachineEnv, PRegSet) {
+    let temporaries = set_of(&registers.temporaries, Width::Word);
+    let others = set_of(&registers.other_words, Width::Word);
+    let (pairs, none) = (set_of(registers.pairs, Width::Pair), PRegSet::empty());
     let machine = MachineEnv {
         preferred_regs_by_class: [temporaries, pairs, none],
         non_preferred_regs_by_class: [others, none, none],
@@ -118,9 +116,7 @@ fn machine(reserved: &[Register]) -> (MachineEnv, PRegSet) {
 
 impl Allocator {
     pub fn allocate(&mut self, function: &Function) -> Allocation<'_> {
-        let mut insts = function.blocks.values().flat_map(|block| &block.insts);
-        let sweeps = insts.any(|inst| matches!(inst.kind, Kind::Sweep(_)));
-        let (machine, everything) = machine(if sweeps { &SCRATCH_REGISTERS } else { &[SCRATCH] });
+        let (machine, everything) = machine(&Registers::of(function));
         let problem = Problem::new(function, everything);
         let options = ra::RegallocOptions::default();
         let output = ra::run_with_ctx(&problem, &machine, &options, &mut self.context);
@@ -176,7 +172,7 @@ impl Problem {
                 let mut clobbers = PRegSet::empty();
                 if let Kind::Call { result, .. } = inst.kind {
                     clobbers = everything;
-                    result.into_iter().for_each(|result| clobbers.remove(physical(result.1)));
+                    result.iter().for_each(|result| clobbers.remove(operands.place(result)));
                 }
                 problem.push(clobbers, Flow::Continues, |out| operands.of_inst(&inst.kind, out));
             }
@@ -214,12 +210,16 @@ impl Operands<'_> {
         Operand::reg_use(self.register(value))
     }
 
-    fn read_fixed(self, &(value, register): &Fixed) -> Operand {
-        Operand::reg_fixed_use(self.register(value), physical(register))
+    fn place(self, &(value, register): &Fixed) -> PReg {
+        physical(register, self.0.widths[value])
     }
 
-    fn write_fixed(self, &(value, register): &Fixed) -> Operand {
-        Operand::reg_fixed_def(self.register(value), physical(register))
+    fn read_fixed(self, fixed: &Fixed) -> Operand {
+        Operand::reg_fixed_use(self.register(fixed.0), self.place(fixed))
+    }
+
+    fn write_fixed(self, fixed: &Fixed) -> Operand {
+        Operand::reg_fixed_def(self.register(fixed.0), self.place(fixed))
     }
 
     fn of_simple(self, simple: &Simple, out: &mut Vec<Operand>) {
@@ -233,9 +233,7 @@ impl Operands<'_> {
             Kind::Simple(simple) => self.of_simple(simple, out),
             Kind::Storm { .. } | Kind::Sweep(_) => {
                 kind.for_each_read(|value| out.push(self.read(value)));
-                out.extend(
-                    kind.arithmetic_result().map(|value| Operand::reg_def(self.register(value))),
-                );
+                kind.for_each_write(|value| out.push(Operand::reg_def(self.register(value))));
             }
             Kind::Call { callee, arguments, result } => {
                 if let Callee::Indirect(target) = *callee {

@@ -23,6 +23,7 @@ mod legalise;
 mod machine;
 mod origins;
 mod plan;
+mod registers;
 mod select;
 mod stack;
 mod variables;

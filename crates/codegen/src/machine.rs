@@ -164,6 +164,17 @@ impl Kind {
         }
     }
 
+    pub fn for_each_write(&self, visit: impl FnMut(Virtual)) {
+        match self {
+            Self::Parameters(received) => received.iter().map(|fixed| fixed.0).for_each(visit),
+            Self::Simple(simple) => simple.result.into_iter().for_each(visit),
+            Self::Call { result, .. } => result.iter().map(|fixed| fixed.0).for_each(visit),
+            Self::Storm { .. } | Self::Sweep(_) => {
+                self.arithmetic_result().into_iter().for_each(visit)
+            }
+        }
+    }
+
     pub fn for_each_read(&self, visit: impl FnMut(Virtual)) {
         match self {
             Self::Parameters(_) => {}
