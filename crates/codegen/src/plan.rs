@@ -34,6 +34,7 @@ pub fn plan(function: &mut Function, conventions: &Conventions, variables: &mut 
         insts: Vec::new(),
     };
     planner.note_given_offsets(function);
+    planner.claim_for_loops(function);
     planner.meet_demands(function);
     planner.settle(function);
     function.widths = planner.widths;
@@ -82,9 +83,23 @@ impl Planner<'_> {
         }
     }
 
+    /// The way round a loop is taken most often, so it is the first to be spared its trailers.
+    fn claim_for_loops(&mut self, function: &Function) {
+        for (block, data) in &function.blocks {
+            if let (End::Jump(arguments), &[head]) = (&data.end, &data.successors[..])
+                && head <= block
+            {
+                for (&argument, &parameter) in
+                    arguments.iter().zip(&function.blocks[head].parameters)
+                {
+                    self.claim(argument, self.plan.of(parameter));
+                }
+            }
+        }
+    }
+
     fn meet_demands(&mut self, function: &mut Function) {
-        // Later blocks first: a loop's own paths then claim its values before the paths into it.
-        for block in function.blocks.keys().rev() {
+        for block in function.blocks.keys() {
             for mut inst in std::mem::take(&mut function.blocks[block].insts) {
                 if let Kind::Call { callee, arguments, .. } = &mut inst.kind {
                     self.demand_side(
@@ -125,10 +140,16 @@ impl Planner<'_> {
 
     /// Makes `value` a register that holds the same nominal value under `offsets`.
     fn demand(&mut self, value: &mut Virtual, offsets: Offsets, location: Location) {
-        if self.free.remove(*value) {
-            self.plan.0[*value] = Some(offsets);
-        } else if self.plan.of(*value) != offsets {
+        self.claim(*value, offsets);
+        if self.plan.of(*value) != offsets {
             *value = self.trailer(*value, offsets, location);
+        }
+    }
+
+    /// Has the instruction that computes `value` install `offsets`, if it is still free to.
+    fn claim(&mut self, value: Virtual, offsets: Offsets) {
+        if self.free.remove(value) {
+            self.plan.0[value] = Some(offsets);
         }
     }
 
