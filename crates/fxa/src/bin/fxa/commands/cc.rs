@@ -97,7 +97,8 @@ fn explain(objects: &[MemoryObject]) -> String {
     if objects.is_empty() {
         return "no object is in memory: every variable is a value with offsets of its own".into();
     }
-    let heading = ["object", "declared", "words", "scheme", "offsets", "words per write", ""];
+    let heading =
+        ["object", "kind", "declared", "words", "scheme", "offsets", "words per write", ""];
     let rows: Vec<_> =
         [heading.map(String::from)].into_iter().chain(objects.iter().map(row)).collect();
     let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max();
@@ -110,12 +111,13 @@ fn explain(objects: &[MemoryObject]) -> String {
     table
 }
 
-fn row(object: &MemoryObject) -> [String; 7] {
+fn row(object: &MemoryObject) -> [String; 8] {
     let unnamed = if object.words.is_some() { "(temporary)" } else { "(allocated)" };
     let name = object.name.as_deref().unwrap_or(unnamed);
     let or_dash = |cell: Option<String>| cell.unwrap_or("-".into());
     [
         object.function.as_ref().map_or(name.into(), |function| format!("{name} in {function}")),
+        if object.has_array { "array" } else { "other" }.into(),
         or_dash(object.declared.as_ref().map(|(file, line)| format!("{file}:{line}"))),
         or_dash(object.words.map(|words| words.to_string())),
         object.scheme.name().into(),
