@@ -2,6 +2,7 @@
 
 use std::{fmt, io};
 
+use fxa_audit::AuditError;
 use fxa_format::FormatError;
 use fxa_job::JobError;
 use fxa_processor::ProcessorError;
@@ -79,5 +80,14 @@ impl Classify for ProcessorError {
 impl Classify for SealError {
     fn classify(self) -> Error {
         Error::Invalid(Detail::of(self))
+    }
+}
+
+impl Classify for AuditError {
+    fn classify(self) -> Error {
+        match self {
+            Self::Processor(error) => error.classify(),
+            _ => Error::Invalid(Detail::of(self)),
+        }
     }
 }

@@ -27,6 +27,7 @@
 //!
 //! Only this crate's interface is stable. The `fxa-*` crates beneath it are its parts.
 
+mod audit;
 mod calls;
 mod compile;
 mod error;
@@ -38,10 +39,12 @@ mod output;
 mod seal;
 mod source_text;
 
+pub use audit::{Audit, audit};
 pub use compile::{Build, CompileError, Compiled, Compiler, MemoryObject, Source};
 pub use error::{Detail, Error};
 pub use execute::{Execution, Run, Streams, execute, run};
 pub use files::{Checkpoint, Identity, Job, JobResult, Program, PublicKey, Secret};
+pub use fxa_audit::{Options as AuditOptions, Progress};
 pub use fxa_c::{Diagnostic, Excerpt, Note, Severity, Standard};
 pub use fxa_cipher::Ciphertext;
 pub use fxa_format::{FileKind, FormatError};

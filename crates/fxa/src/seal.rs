@@ -9,7 +9,7 @@ use crate::{Error, Job, Program, PublicKey, Secret};
 #[derive(Clone, Debug, Default)]
 pub struct Input {
     pub(crate) given: fxa_seal::Input,
-    seed: Option<u64>,
+    pub(crate) seed: Option<u64>,
 }
 
 impl Input {

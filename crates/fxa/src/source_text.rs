@@ -22,11 +22,13 @@ impl<'a> SourceText<'a> {
 
 /// Each line, without its indentation or any character that would drive a terminal.
 fn read(name: &str) -> Option<Vec<String>> {
-    let bytes = match fxa_libc::source(name) {
-        Some(text) => text.into(),
-        // `#line` may name anything, and a pipe would never answer.
-        None => fs::metadata(name).ok()?.is_file().then(|| fs::read(name))?.ok()?,
-    };
-    let printable = |line: &str| line.trim().replace(char::is_control, " ");
-    Some(String::from_utf8_lossy(&bytes).lines().map(printable).collect())
+    let text = fxa_libc::source(name).map(str::to_owned).or_else(|| from_disk(name))?;
+    Some(text.lines().map(|line| line.trim().replace(char::is_control, " ")).collect())
+}
+
+/// The text of one of the user's files.
+pub(crate) fn from_disk(name: &str) -> Option<String> {
+    // `#line` may name anything, and a pipe would never answer.
+    let bytes = fs::metadata(name).ok()?.is_file().then(|| fs::read(name))?.ok()?;
+    Some(String::from_utf8_lossy(&bytes).into_owned())
 }

@@ -12,7 +12,7 @@ use std::process::ExitCode;
 use anyhow::Result;
 use clap::Parser;
 
-use crate::commands::{cc, dis, exec, keygen, open, run, seal, trace};
+use crate::commands::{audit, cc, dis, exec, keygen, open, run, seal, trace};
 use crate::gcc_flags::GccFlags;
 
 /// Runs ordinary C programs on data that the machine's operator cannot read or alter
@@ -27,12 +27,13 @@ enum Command {
     Open(open::Open),
     Dis(dis::Dis),
     Trace(trace::Trace),
+    Audit(audit::Audit),
 }
 
 /// The commands that exit with the program's status, and so keep one status for their own failures.
 const PASS_STATUS_ON: [&str; 2] = ["run", "open"];
 /// The commands that take gcc's flags.
-const COMPILE: [&str; 2] = ["run", "cc"];
+const COMPILE: [&str; 3] = ["run", "cc", "audit"];
 
 fn main() -> ExitCode {
     let arguments: Vec<OsString> = std::env::args_os().collect();
@@ -57,6 +58,7 @@ impl Command {
         match self {
             Self::Run(command) => return command.perform(gcc),
             Self::Open(command) => return command.perform(),
+            Self::Audit(command) => return command.perform(gcc),
             Self::Cc(command) => command.perform(gcc),
             Self::Keygen(command) => command.perform(),
             Self::Seal(command) => command.perform(),

@@ -1,5 +1,6 @@
 //! A file for each command. Its doc comments are its help.
 
+pub mod audit;
 pub mod cc;
 pub mod dis;
 pub mod exec;

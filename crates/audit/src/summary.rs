@@ -1,0 +1,175 @@
+//! A report as a few lines for a terminal, and the wording that the page shares with it.
+
+use std::cmp::Reverse;
+use std::fmt::{self, Display, Formatter};
+
+use crate::{Check, CheckKind, Coverage, Finding, Line, Report};
+
+const FINDINGS_SHOWN: usize = 3;
+const LINES_SHOWN: usize = 6;
+
+/// A number with its thousands set apart.
+pub struct Grouped(pub u64);
+
+/// A share, as a percentage.
+pub struct Percent(pub f64);
+
+impl Display for Report {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let Self { word_bits, drawn, keyed, attack, .. } = self;
+        let [bits, n, m] = [self.entropy_bits, self.written_offsets, self.input_words].map(Grouped);
+        writeln!(
+            f,
+            "Entropy   {bits} bits = {word_bits} × ({n} offsets written + {m} input words)"
+        )?;
+        for (count, kind) in [(drawn, "drawn"), (keyed, "keyed, which are pseudorandom")] {
+            writeln!(f, "          {} + {} {kind}", Grouped(count.written), Grouped(count.input))?;
+        }
+        writeln!(f, "          {}", self.shortfall())?;
+        writeln!(f, "Run       {} steps, {}", Grouped(self.coverage.steps), self.ending)?;
+        writeln!(f, "Measured  {}", self.census())?;
+        writeln!(f, "Sampled   {}\n", self.coverage.sampling())?;
+
+        for check in &self.checks {
+            writeln!(f, "{:<6}  {check}", if check.passed() { "ok" } else { "FAILED" })?;
+            for finding in check.findings.iter().take(FINDINGS_SHOWN) {
+                writeln!(f, "          {finding}")?;
+            }
+        }
+
+        writeln!(f, "\nGuessing that the commonest words are 0 and 1 finds")?;
+        for (what, with, without) in [
+            ("the plaintext", attack.with_offsets.plaintext, attack.without_offsets.plaintext),
+            ("the nominal value", attack.with_offsets.nominal, attack.without_offsets.nominal),
+        ] {
+            let (with, without) = (Percent(with), Percent(without));
+            writeln!(f, "  {what} in {with} of guesses, against {without} with no offsets")?;
+        }
+
+        let weakest = self.weakest_lines();
+        if !weakest.is_empty() {
+            writeln!(f, "\nWeak points, in {} lines", Grouped(weakest.len() as u64))?;
+        }
+        for line in weakest.iter().take(LINES_SHOWN) {
+            let notes: Vec<_> = line.notes().into_iter().map(|note| note.1).collect();
+            writeln!(f, "  {}: {}", line.place, notes.join(", "))?;
+        }
+        write!(f, "\nThe audit {}.", self.verdict())
+    }
+}
+
+impl Report {
+    pub(crate) fn verdict(&self) -> &'static str {
+        if self.passed { "passed" } else { "failed" }
+    }
+
+    pub(crate) fn shortfall(&self) -> String {
+        match self.most_entropy_bits - self.entropy_bits {
+            0 => "the most that the paper's principle allows".to_owned(),
+            short => format!(
+                "{} bits short of the {} that the paper's principle allows",
+                Grouped(short),
+                Grouped(self.most_entropy_bits)
+            ),
+        }
+    }
+
+    pub(crate) fn census(&self) -> String {
+        let Coverage { census_steps, census_offsets, .. } = self.coverage;
+        format!(
+            "{} independent words of {} counted, streamed over {}",
+            Grouped(self.independent_words),
+            Grouped(census_offsets),
+            self.coverage.part(census_steps)
+        )
+    }
+
+    /// The lines with weak points, the gravest first.
+    pub(crate) fn weakest_lines(&self) -> Vec<&Line> {
+        let mut lines: Vec<_> =
+            self.lines.iter().filter(|line| line.weak_points != Default::default()).collect();
+        lines.sort_by_key(|line| Reverse(line.weak_points.named().map(|(count, _)| count)));
+        lines
+    }
+}
+
+impl Coverage {
+    pub(crate) fn sampling(&self) -> String {
+        format!(
+            "{} sealings of {}, with {} offsets",
+            Grouped(self.samples.into()),
+            self.part(self.sampled_steps),
+            Grouped(self.sampled_offsets)
+        )
+    }
+
+    fn part(&self, steps: u64) -> String {
+        match steps == self.steps {
+            true => "the whole run".to_owned(),
+            false => format!("the first {} steps", Grouped(steps)),
+        }
+    }
+}
+
+impl Line {
+    /// Its weak points in words, each with the rank of its kind, the gravest first.
+    pub(crate) fn notes(&self) -> Vec<(usize, String)> {
+        let strides: Vec<_> = self.strides.iter().map(|stride| format!("{stride:+}")).collect();
+        let named = self.weak_points.named().into_iter().enumerate();
+        let note = |(rank, (count, [one, many])): (usize, (u64, [&str; 2]))| {
+            let name = if count == 1 { one } else { many }.replace("{}", &strides.join(" "));
+            (count > 0).then(|| (rank, format!("{} {name}", Grouped(count))))
+        };
+        named.filter_map(note).collect()
+    }
+}
+
+impl Display for Check {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let (things, claim) = match self.kind {
+            CheckKind::Template => ("instructions", "pass the offset checker"),
+            CheckKind::Shape => ("sealings", "write the same places in the same order"),
+            CheckKind::Count => ("offsets", "show in the traces as independent words"),
+            CheckKind::Words => ("words of the trace", "are uniform"),
+            CheckKind::Constants => ("instruction constants", "are uniform"),
+            CheckKind::Pairs => ("pairs of words", "are independent"),
+            CheckKind::Sums => ("words", "are jointly independent"),
+            CheckKind::Diddles => ("diddle bits", "are fair"),
+        };
+        let tested = Grouped(self.tested);
+        match self.kind {
+            _ if self.passed() => write!(f, "{tested} {things} {claim}"),
+            CheckKind::Template => f.write_str("the offset checker rejects the program"),
+            CheckKind::Count => f.write_str("the traces disagree with the exact count"),
+            _ => write!(
+                f,
+                "only {} of {tested} {things} {claim}",
+                Grouped(self.tested - self.failed)
+            ),
+        }
+    }
+}
+
+impl Display for Finding {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        if let (Some(pc), Some(place)) = (self.pc, &self.place) {
+            write!(f, "{place}, instruction {pc}: ")?;
+        }
+        f.write_str(&self.message)
+    }
+}
+
+impl Display for Grouped {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self.0 {
+            small @ ..1000 => write!(f, "{small}"),
+            large => write!(f, "{},{:03}", Self(large / 1000), large % 1000),
+        }
+    }
+}
+
+impl Display for Percent {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        write!(f, "{:.1}%", 100.0 * self.0)
+    }
+}
