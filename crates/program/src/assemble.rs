@@ -52,6 +52,8 @@ impl Program {
                 program.code.push(parsed.map_err(|error| at(line)(error.to_string()))?);
             }
         }
+        // A last `.line` with no instruction after it describes nothing.
+        program.debug.lines.pop_if(|run| run.0 as usize == program.code.len());
         program.count_variables();
         program.validate().map_err(|invalid| {
             let line = match invalid {
@@ -223,6 +225,14 @@ mod tests {
         assert_eq!(program.debug.describe(1).unwrap(), inlined);
         assert_eq!(Program::assemble(&program.to_string()).as_ref(), Ok(&program));
         assert_eq!(Program::from_bytes(&program.to_bytes()), Ok(program));
+    }
+
+    #[test]
+    fn a_directive_after_the_last_instruction_leaves_no_trace() {
+        let with =
+            |last| Program::assemble(&format!("{COUNTDOWN}\n.stripe\n.members 0x10000\n{last}"));
+        assert_eq!(with(".line 0 9").unwrap(), with("").unwrap());
+        assert!(with(".reads_stripe 0").is_err());
     }
 
     #[test]

@@ -96,6 +96,7 @@ impl Program {
         let valid = self.stripes.iter().flatten().chain(agreed).all(is_cell)
             && self.stripes.iter().all(|stripe| !stripe.is_empty())
             && self.indexed_loads.is_sorted_by(|a, b| a.0 < b.0)
+            && self.indexed_loads.iter().all(|load| (load.0 as usize) < self.code.len())
             && self.indexed_loads.iter().all(|load| (load.1 as usize) < self.stripes.len());
         if valid { Ok(()) } else { Err(InvalidProgram::Cells) }
     }
