@@ -1,8 +1,9 @@
 //! What is known of a C object in memory, whether it is static or on the stack.
 
+use std::cell::Cell;
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize, de};
 
 use crate::Location;
 
@@ -45,6 +46,7 @@ pub enum Shape {
     /// An array.
     Array {
         /// The shape of each entry.
+        #[serde(deserialize_with = "nested")]
         entry: Arc<Shape>,
         /// The size of each entry in bytes.
         stride: u32,
@@ -52,7 +54,7 @@ pub enum Shape {
         length: u32,
     },
     /// A struct, or a union, whose fields overlap.
-    Record(Arc<[Field]>),
+    Record(#[serde(deserialize_with = "nested")] Arc<[Field]>),
 }
 
 /// A member of a struct or union. A bit-field is a scalar over the bytes that it touches.
@@ -62,4 +64,32 @@ pub struct Field {
     pub position: u32,
     /// The member's shape.
     pub shape: Shape,
+}
+
+/// Several times the depth of any shape that the front end makes.
+const MOST_LEVELS: u32 = 256;
+
+/// Reads the inside of a shape. Reading recurses, so a file must not choose how deep.
+fn nested<'de, D: Deserializer<'de>, T: Deserialize<'de>>(from: D) -> Result<T, D::Error> {
+    thread_local!(static LEVEL: Cell<u32> = const { Cell::new(0) });
+    let level = LEVEL.get();
+    if level == MOST_LEVELS {
+        return Err(de::Error::custom("a shape is nested too deeply"));
+    }
+    LEVEL.set(level + 1);
+    let inside = T::deserialize(from);
+    LEVEL.set(level);
+    inside
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_file_cannot_nest_shapes_until_the_stack_overflows() {
+        let arrays = |levels| [vec![1; levels], vec![0, 4], [4, 1].repeat(levels)].concat();
+        assert!(postcard::from_bytes::<Shape>(&arrays(1_000_000)).is_err());
+        assert!(postcard::from_bytes::<Shape>(&arrays(100)).is_ok());
+    }
 }
