@@ -5,6 +5,7 @@ mod checkpoints;
 mod crashes;
 mod endings;
 mod jobs;
+mod samples;
 mod schemes;
 mod sealed;
 mod secrecy;

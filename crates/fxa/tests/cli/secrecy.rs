@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use fxa::{Error, Identity, Job, Options, Processor, Stop};
+use fxa::{Engine, Error, Identity, Job, Options, Processor, Stop};
 
 use crate::sealed::{EXEC, OPEN, is_block};
 use crate::support::Scratch;
@@ -70,10 +70,12 @@ fn shows(bytes: &[u8], text: &str) -> bool {
     })
 }
 
-fn load(folder: &Scratch) -> Processor {
+fn load(folder: &Scratch, engine: Engine) -> Processor {
     let job = Job::from_bytes(&folder.read("p.job")).unwrap();
     let identity = Identity::from_bytes(&folder.read("farm.key")).unwrap();
-    Processor::load(&job, &identity, &Options::default()).unwrap()
+    let mut options = Options::default();
+    options.engine = engine;
+    Processor::load(&job, &identity, &options).unwrap()
 }
 
 #[test]
@@ -85,16 +87,17 @@ fn no_input_literal_or_name_shows_in_anything_that_the_operator_has() {
         assert_eq!(folder.fxa(OPEN).stdout, format!("{INPUT}{LITERAL}{ARGUMENT}\n"));
         assert!(shows(&folder.read("p"), LITERAL) && shows(&folder.read("p.secret"), "<libc>"));
 
-        let mut processor = load(&folder);
-        assert_eq!(processor.run(), Stop::Exited);
-        let checkpoint = processor.checkpoint().unwrap().to_bytes();
-        let stopped = processor.inspect();
-        let memory = stopped.addresses().flat_map(|address| stopped.line(&address).unwrap());
-        let words = memory.chain(stopped.registers().map(|(_, word)| word));
-        let machine = words.flat_map(|word| word.as_bytes().to_vec()).collect();
-        for bytes in
-            [folder.read("p.job"), folder.read("p.result"), checkpoint, machine, said.into()]
-        {
+        let mut visible = vec![folder.read("p.job"), folder.read("p.result"), said.into()];
+        for &engine in Engine::ALL {
+            let mut processor = load(&folder, engine);
+            assert_eq!(processor.run(), Stop::Exited);
+            visible.push(processor.checkpoint().unwrap().to_bytes());
+            let stopped = processor.inspect();
+            let memory = stopped.addresses().flat_map(|address| stopped.line(&address).unwrap());
+            let words = memory.chain(stopped.registers().map(|(_, word)| word));
+            visible.push(words.flat_map(|word| word.as_bytes().to_vec()).collect());
+        }
+        for bytes in visible {
             for text in [INPUT, LITERAL, ARGUMENT, "hoarded_text", "<libc>", "strcat"] {
                 assert!(!shows(&bytes, text), "{text}");
             }
@@ -104,7 +107,7 @@ fn no_input_literal_or_name_shows_in_anything_that_the_operator_has() {
 
 #[test]
 fn the_operator_may_put_back_what_it_read_but_nothing_of_another_size() {
-    let mut processor = load(&keeper("", &["p"]));
+    let mut processor = load(&keeper("", &["p"]), Engine::default());
     assert_eq!(processor.run_for(200), Stop::StepLimit);
     let mut stopped = processor.inspect();
     assert_eq!(stopped.registers().count(), 31);

@@ -1,0 +1,62 @@
+//! Files of each format version, which every later fxa must go on opening. Never remake them.
+//!
+//! If a change breaks one of these tests, it changed a format: `docs/formats.md` says what to do.
+//! The jobs are of `sample.c`, with the input `any sample`. Each checkpoint was taken after 100 steps.
+
+use std::fs;
+
+use fxa::Engine;
+
+use crate::support::{Ran, Scratch};
+
+fn samples() -> Scratch {
+    let folder = Scratch::new();
+    for entry in fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/samples")).unwrap() {
+        let entry = entry.unwrap();
+        fs::copy(entry.path(), folder.path("").join(entry.file_name())).unwrap();
+    }
+    folder
+}
+
+#[track_caller]
+fn assert_is_right(Ran { status, stdout, stderr }: Ran) {
+    assert_eq!((status, &*stdout, &*stderr), (Some(5), "1e9031d0c5", ""));
+}
+
+#[test]
+fn results_open_and_jobs_run_and_resume() {
+    let folder = samples();
+    for job in ["v1-32", "v1-64", "v1-128"] {
+        let open = |result| folder.fxa(&format!("open {result} --secret {job}.secret"));
+        assert_is_right(open(format!("{job}.result")));
+        for engine in Engine::ALL {
+            for resume in [String::new(), format!("--resume {job}.checkpoint")] {
+                let exec = format!("exec {job}.job --identity v1.key -o r --engine {engine}");
+                folder.fxa(&format!("{exec} {resume}")).succeeds();
+                assert_is_right(open("r".into()));
+            }
+        }
+        let trace = folder.fxa(&format!("trace {job}.job --secret {job}.secret")).succeeds().stdout;
+        assert!(trace.contains("# print, sample.c:6") && trace.contains("# count, sample.c:9"));
+    }
+}
+
+#[test]
+fn a_newer_version_of_each_is_refused_by_name() {
+    let open = "open v1-32.result --secret v1-32.secret";
+    let exec = "exec v1-32.job --identity v1.key --resume v1-32.checkpoint";
+    let folder = samples();
+    for (name, kind, command, status) in [
+        ("v1.key", "private key", exec, 1),
+        ("v1-32.job", "job", exec, 1),
+        ("v1-32.checkpoint", "checkpoint", exec, 1),
+        ("v1-32.secret", "secret", open, 125),
+        ("v1-32.result", "result", open, 125),
+    ] {
+        let file = folder.read(name);
+        folder.write(name, [&file[..8], &[99], &file[9..]].concat());
+        let refusal = format!("this {kind} has format version 99");
+        folder.fxa(command).fails(status, &refusal).fails(status, "upgrade fxa");
+        folder.write(name, file);
+    }
+}
