@@ -12,6 +12,8 @@ pub struct Options {
     pub quote_dirs: Vec<PathBuf>,
     /// `-isystem`: searched last before the built-in headers. Their files give no warnings.
     pub system_dirs: Vec<PathBuf>,
+    /// `#include` finds no file of the host's, for a source that is not trusted to name one.
+    pub built_in_headers_only: bool,
     /// `-D` and `-U`, in command-line order.
     pub macros: Vec<MacroOption>,
     /// `-include`: files read before the source.

@@ -88,6 +88,7 @@ pub(super) struct Headers<'h> {
     first_angle_directory: usize,
     lookup: HeaderLookup<'h>,
     trigraphs: bool,
+    built_in_only: bool,
     /// `None` records that there is no such file.
     texts: FxHashMap<PathBuf, Option<Rc<Text>>>,
     guards: FxHashMap<PathBuf, Name>,
@@ -106,6 +107,7 @@ impl<'h> Headers<'h> {
             first_angle_directory: options.quote_dirs.len(),
             lookup,
             trigraphs: !options.standard.gnu && options.standard.edition < Edition::C23,
+            built_in_only: options.built_in_headers_only,
             texts: FxHashMap::default(),
             guards: FxHashMap::default(),
             once: FxHashSet::default(),
@@ -147,6 +149,8 @@ impl<'h> Headers<'h> {
         let text = if let Ok(name) = path.strip_prefix(BUILT_IN) {
             let text = (self.lookup)(&name.to_string_lossy().replace('\\', "/"));
             text.map(|text| self.decode(text.as_bytes())).transpose()?
+        } else if self.built_in_only {
+            None
         } else {
             let absent = [NotFound, IsADirectory, NotADirectory, InvalidInput, InvalidFilename];
             match read(path) {
