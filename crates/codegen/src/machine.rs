@@ -13,7 +13,7 @@ pub struct Virtual(u32);
 entity_impl!(Virtual, "v");
 
 /// A block. Blocks are numbered in the order that they are laid out, from the entry.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Block(u32);
 entity_impl!(Block, "block");
 

@@ -11,6 +11,7 @@ mod cfg;
 mod function;
 mod instruction;
 pub mod link;
+mod loops;
 mod module;
 mod object;
 mod print;
@@ -23,6 +24,7 @@ pub use cfg::{Cfg, Dominators};
 pub use function::{Attributes, Block, BlockData, Function, Inlining, Signature, Slot, Value};
 pub use fxa_isa::{Comparison, LoadKind, Operation, Relation, Scalar, Size, Stream, Width};
 pub use instruction::{Call, Case, Edge, Inst, InstKind, Operand, Terminator};
+pub use loops::{Loop, Loops};
 pub use module::{
     Data, Definition, Initialiser, Linkage, Location, Module, Relocation, SourceFile, Symbol,
     SymbolData,

@@ -6,10 +6,11 @@
 
 mod calls;
 mod frame;
+mod order;
 mod prune;
 
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
-use fxa_ir::{self as ir, Cfg, InstKind, Location, Module, Operand, Symbol, Terminator, Value};
+use fxa_ir::{self as ir, InstKind, Location, Module, Operand, Symbol, Terminator, Value};
 use fxa_isa::{Comparison, Op, Operation, Width};
 
 pub use self::frame::FRAME_LIMIT;
@@ -47,9 +48,10 @@ pub fn select(
         insts: Vec::new(),
         location: function.location,
     };
-    let cfg = Cfg::new(function);
+    let order = order::lay_out(function);
+    let numbers = order.iter().copied().zip((0..).map(Block::from_u32)).collect();
     selector.receive_parameters();
-    let blocks = cfg.order().iter().map(|&block| selector.block(block, &cfg)).collect();
+    let blocks = order.iter().map(|&block| selector.block(block, &numbers)).collect();
     let mut selected = Function {
         symbol,
         blocks,
@@ -146,7 +148,7 @@ impl Selector<'_> {
         }
     }
 
-    fn block(&mut self, block: ir::Block, cfg: &Cfg) -> BlockData {
+    fn block(&mut self, block: ir::Block, numbers: &SecondaryMap<ir::Block, Block>) -> BlockData {
         let data = &self.function.blocks[block];
         for inst in &data.insts {
             self.location = inst.location;
@@ -154,7 +156,7 @@ impl Selector<'_> {
         }
         self.location = data.location;
         let end = self.end(&data.terminator);
-        let number = |edge: &ir::Edge| Block::new(cfg.position(edge.to).expect("reachable"));
+        let number = |edge: &ir::Edge| numbers[edge.to];
         let parameters = if block == ir::Block::ENTRY { &[][..] } else { &data.parameters };
         let callee = |inst: &Inst| match inst.kind {
             Kind::Call { callee, .. } => Some(callee.symbol()),

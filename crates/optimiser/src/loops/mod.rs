@@ -1,6 +1,5 @@
 //! Loops: finding them, reshaping them, and moving work out of them.
 
-mod forest;
 mod hoist;
 mod induction;
 mod registers;
@@ -11,7 +10,7 @@ mod unroll;
 use fxa_ir::{Block, Cfg, Dominators, Edge, Function, InstKind, Terminator};
 
 use crate::clean::sort_blocks;
-pub use forest::{Loop, Loops};
+pub use fxa_ir::{Loop, Loops};
 pub(crate) use hoist::hoist_invariants;
 pub(crate) use induction::reduce_strength;
 pub(crate) use registers::promote_in_loops;

@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
-use fxa_ir::{Block, Cfg, Dominators};
+
+use crate::{Block, Cfg, Dominators};
 
 /// A natural loop: a header, and the blocks that it dominates and that lead back to it.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -138,7 +139,7 @@ impl Loops {
     }
 
     /// Whether few enough levels nest in the loop that walking the whole of each such loop is linear.
-    pub(crate) fn is_shallow(&self, id: Loop) -> bool {
+    pub fn is_shallow(&self, id: Loop) -> bool {
         self.loops[id].height < 6
     }
 }
