@@ -49,6 +49,7 @@ impl LineNumber {
     }
 
     /// The address of its first byte.
+    #[inline]
     pub const fn address(self) -> u32 {
         self.0 % LINES_PER_SPACE * LINE_BYTES as u32
     }

@@ -39,10 +39,12 @@ impl OffsetBits {
     }
 
     /// Whether words have a high lane.
+    #[inline]
     pub const fn is_wide(self) -> bool {
         !matches!(self, Self::B32)
     }
 
+    #[inline]
     pub(crate) const fn mask(self) -> u128 {
         u128::MAX >> (128 - self.get())
     }

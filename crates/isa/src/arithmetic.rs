@@ -21,6 +21,7 @@ pub enum Scalar {
 
 impl Scalar {
     /// The registers it takes.
+    #[inline]
     pub const fn width(self) -> Width {
         match self {
             Self::I32 | Self::U32 | Self::F32 => Width::Word,

@@ -162,11 +162,13 @@ impl Op {
 
 impl Size {
     /// The number of bytes.
+    #[inline]
     pub const fn bytes(self) -> u32 {
         1 << self as u32
     }
 
     /// The register that a value of this size takes.
+    #[inline]
     pub const fn width(self) -> Width {
         match self {
             Self::Pair => Width::Pair,
@@ -175,6 +177,7 @@ impl Size {
     }
 
     /// The size of a whole register.
+    #[inline]
     pub const fn of(width: Width) -> Self {
         match width {
             Width::Word => Self::Word,
@@ -195,6 +198,7 @@ impl Size {
 
 impl LoadKind {
     /// How many bytes it reads.
+    #[inline]
     pub const fn size(self) -> Size {
         match self {
             Self::I8 | Self::U8 => Size::Byte,
@@ -205,6 +209,7 @@ impl LoadKind {
     }
 
     /// The operation that fills the word from the bytes read, for a load of less than a word.
+    #[inline]
     pub const fn extension(self) -> Option<Operation> {
         match self {
             Self::I8 => Some(Operation::ExtendI8),

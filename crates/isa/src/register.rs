@@ -15,6 +15,7 @@ pub enum Width {
 
 impl Width {
     /// The number of words.
+    #[inline]
     pub const fn words(self) -> usize {
         match self {
             Self::Word => 1,
@@ -23,11 +24,13 @@ impl Width {
     }
 
     /// The size in memory.
+    #[inline]
     pub const fn bytes(self) -> u32 {
         4 * self.words() as u32
     }
 
     /// The bits that a value of this width may have set.
+    #[inline]
     pub const fn mask(self) -> u64 {
         match self {
             Self::Word => u32::MAX as u64,
@@ -91,6 +94,7 @@ impl Register {
     }
 
     /// The register's number.
+    #[inline]
     pub const fn index(self) -> usize {
         self.0 as usize
     }
@@ -101,6 +105,7 @@ impl Register {
     }
 
     /// The register that holds the high half of this pair.
+    #[inline]
     pub const fn high(self) -> Self {
         Self(self.0 | 1)
     }

@@ -1,7 +1,7 @@
 //! Instructions inside the core: validated, with their constants decrypted.
 
-use fxa_cipher::Masked;
-use fxa_isa::{Instruction, Op, Pc, Register};
+use fxa_cipher::{Masked, Space};
+use fxa_isa::{Instruction, Op, Pc, Register, Size};
 use fxa_job::{Constants, JobError, MAX_CONSTANTS, UnlockedJob};
 
 /// A valid instruction, with the low lanes of its constants in clear.
@@ -37,6 +37,27 @@ impl Decoded {
             _ => (pc + 1).wrapping_add_signed(self.immediate),
         }
     }
+
+    /// What it moves to or from memory, if anything.
+    #[inline]
+    pub fn transfer(&self) -> Option<Transfer> {
+        let (space, size, is_store) = match self.op {
+            Op::Load(width) => (Space::Plain, Size::of(width), false),
+            Op::Store(width) => (Space::Plain, Size::of(width), true),
+            Op::LoadKeyed(kind) => (Space::Keyed, kind.size(), false),
+            Op::StoreKeyed(size) => (Space::Keyed, size, true),
+            _ => return None,
+        };
+        Some(Transfer { space, size, is_store })
+    }
+}
+
+/// A kind of load or store.
+#[derive(Clone, Copy)]
+pub(crate) struct Transfer {
+    pub space: Space,
+    pub size: Size,
+    pub is_store: bool,
 }
 
 /// The indirect jumps that may land on one instruction.

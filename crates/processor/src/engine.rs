@@ -5,6 +5,7 @@ use std::fmt;
 use fxa_cipher::WordCipher;
 use fxa_job::{JobError, UnlockedJob};
 
+use crate::Options;
 use crate::interp::Interp;
 use crate::machine::{Machine, Trap};
 use crate::reference::Reference;
@@ -17,19 +18,30 @@ pub enum Engine {
     /// Decrypts every operand and encrypts every result, with no cache. It is the definition.
     Reference,
     /// Decrypts the constants once, and keeps registers and a cache in clear inside the core.
-    #[default]
+    #[cfg_attr(not(jit), default)]
     Interp,
+    /// The same, and translates hot code into the host's. Only x86-64 and AArch64 hosts have it.
+    #[cfg(jit)]
+    #[default]
+    Jit,
 }
 
 impl Engine {
     /// Every engine that this host has.
-    pub const ALL: &[Self] = &[Self::Reference, Self::Interp];
+    pub const ALL: &[Self] = &[
+        Self::Reference,
+        Self::Interp,
+        #[cfg(jit)]
+        Self::Jit,
+    ];
 
     /// Its name on the command line.
     pub const fn name(self) -> &'static str {
         match self {
             Self::Reference => "reference",
             Self::Interp => "interp",
+            #[cfg(jit)]
+            Self::Jit => "jit",
         }
     }
 
@@ -38,15 +50,22 @@ impl Engine {
         Self::ALL.iter().copied().find(|engine| engine.name() == name)
     }
 
+    pub(crate) fn uses_window(self) -> bool {
+        !matches!(self, Self::Reference | Self::Interp)
+    }
+
     pub(crate) fn load(
         self,
         job: &UnlockedJob,
         run_cipher: &WordCipher,
         registers: &RegisterWords,
+        #[cfg_attr(not(jit), expect(unused))] options: &Options,
     ) -> Result<Box<dyn Executor>, JobError> {
         Ok(match self {
             Self::Reference => Box::new(Reference::load(job, run_cipher, registers)?),
             Self::Interp => Box::new(Interp::load(job, registers)?),
+            #[cfg(jit)]
+            Self::Jit => Box::new(crate::jit::Jit::load(job, registers, options)?),
         })
     }
 }

@@ -23,6 +23,9 @@ pub enum ProcessorError {
     /// Memory failed its check as it was being saved.
     #[error("memory was tampered with, so there can be no checkpoint")]
     Tampered,
+    /// A run that has faulted cannot be saved.
+    #[error("the program has faulted, so there can be no checkpoint")]
+    Faulted,
     /// The user's end of a streaming run failed.
     #[error(transparent)]
     Host(io::Error),

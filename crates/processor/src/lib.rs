@@ -10,11 +10,15 @@
 //! `step.rs` says what each instruction does, and every engine agrees with it word for word. There
 //! are three ways in. [`Processor`] is the operator's, and returns nothing secret. [`run_streaming`]
 //! serves a user who is there while the job runs. [`trace`] is for a user with the job's key.
+// Without the `jit` engine, what only it uses is left over.
+#![cfg_attr(not(jit), allow(dead_code))]
 
 mod code;
 mod engine;
 mod error;
 mod interp;
+#[cfg(jit)]
+mod jit;
 mod machine;
 mod memory;
 mod options;
@@ -23,6 +27,7 @@ mod processor;
 mod reference;
 mod registers;
 mod report;
+mod shortcut;
 mod step;
 mod streaming;
 mod trace;

@@ -14,6 +14,8 @@ pub(crate) struct Machine {
     pub steps: u64,
     pub memory: Memory,
     pub ports: Ports,
+    /// A fault has stopped an engine where it did not have all the registers.
+    pub has_lost_registers: bool,
 }
 
 /// Why an engine cannot go on. The pc stays on the instruction, and it is safe to run that again.

@@ -21,6 +21,9 @@ pub struct Options {
     pub max_steps: Option<u64>,
     /// Setting this, as a signal handler may, stops the run between two steps.
     pub interrupt: Arc<AtomicBool>,
+    /// For testing the `jit` engine: it translates all the code that runs, and not just hot code.
+    #[doc(hidden)]
+    pub translate_at_once: bool,
 }
 
 impl Options {
@@ -37,6 +40,7 @@ impl Default for Options {
             output_bytes: 64 << 20,
             max_steps: None,
             interrupt: Arc::default(),
+            translate_at_once: false,
         }
     }
 }

@@ -18,7 +18,7 @@ use crate::report::aes_blocks_per_word;
 use crate::{Options, ProcessorError, Stats, Stop};
 
 /// The steps between two looks at the interrupt flag, and between two flushes of streamed output.
-const SLICE_STEPS: u64 = 1 << 18;
+const SLICE_STEPS: u64 = 1 << 20;
 
 /// One run of a job.
 ///
@@ -93,7 +93,7 @@ impl Run {
             memory.restore(line, &words).map_err(|_| ProcessorError::MemoryLimit)?;
         }
         let ports = Ports::new(job, cipher.clone(), options.output_bytes);
-        let machine = Machine { pc, steps: 0, memory, ports };
+        let machine = Machine { pc, steps: 0, memory, ports, has_lost_registers: false };
         let ending = Ending::Fault(Fault { cause: Cause::Interrupted, pc, address: 0 });
         let (job, options) = (job.clone(), options.clone());
         Ok((Self { job, options, salt, cipher, machine, ending }, registers))
@@ -138,7 +138,7 @@ impl Processor {
     /// Prepares to run a job from its entry.
     pub fn load(job: &UnlockedJob, options: &Options) -> Result<Self, ProcessorError> {
         let (run, registers) = Run::start(job, options)?;
-        Ok(Self { executor: options.engine.load(job, &run.cipher, &registers)?, run })
+        Ok(Self { executor: options.engine.load(job, &run.cipher, &registers, options)?, run })
     }
 
     /// Prepares to go on from a checkpoint, with any engine and any cache.
@@ -155,7 +155,7 @@ impl Processor {
         run.machine.ports.read = snapshot.input_read;
         (run.machine.ports.restore_output(&saved_under, &snapshot.output))
             .map_err(|_| JobError::ForeignWord(FileKind::Checkpoint))?;
-        Ok(Self { executor: options.engine.load(job, &run.cipher, &registers)?, run })
+        Ok(Self { executor: options.engine.load(job, &run.cipher, &registers, options)?, run })
     }
 
     /// Runs until the job ends or pauses, for at most [`Options::max_steps`].
@@ -205,7 +205,14 @@ impl Processor {
     }
 
     /// Saves the run, checking all its memory on the way. The run itself can go on too.
+    /// One that has faulted or met tampering is over, and cannot be saved.
     pub fn checkpoint(&mut self) -> Result<Checkpoint, ProcessorError> {
+        match Stop::of(self.run.ending) {
+            Stop::Tampered => return Err(ProcessorError::Tampered),
+            Stop::Faulted => return Err(ProcessorError::Faulted),
+            _ if self.run.machine.has_lost_registers => return Err(ProcessorError::Faulted),
+            _ => {}
+        }
         let (salt, cipher) = self.fresh_cipher();
         let Run { job, machine, .. } = &mut self.run;
         let registers = self.executor.registers();

@@ -4,7 +4,7 @@
 //! straight on, so only a jump moves it, and only a jump looks at it.
 #![allow(unsafe_code)]
 
-use fxa_cipher::{LINE_BYTES, LineNumber, Masked, Space};
+use fxa_cipher::{LINE_BYTES, LineNumber, Masked, OffsetBits, Space};
 use fxa_isa::{Comparison, LoadKind, Operation, Pc, Register, Size, Width};
 
 use super::entry::{Entry, Kind, handlers};
@@ -21,9 +21,9 @@ struct Leave;
 
 type Flow = Result<(), Leave>;
 
-/// Where an access starts in the cache's data.
+/// Where an access starts in the cache's mapping, and its line.
 #[derive(Clone, Copy)]
-struct Place(usize);
+struct Place(usize, LineNumber);
 
 /// No run goes further than this at once, so that a deadline fits an address.
 const MAX_STEPS: u64 = 1 << 20;
@@ -344,34 +344,35 @@ impl<'a, const WIDE: bool> Cursor<'a, WIDE> {
         if within > LINE_BYTES - size.bytes() as usize || misaligned {
             self.leave()?;
         }
-        let line = LineNumber::containing(space, address).get() as usize;
+        let line = LineNumber::containing(space, address);
+        let directory = self.cache.base.wrapping_add(CacheView::DIRECTORY).cast::<u64>();
         // SAFETY: the directory has an entry for every line.
-        let mut start = unsafe { self.cache.directory.add(line).read() };
-        if start == 0 {
+        let mut entry = unsafe { directory.add(line.get() as usize).read() };
+        if entry == 0 {
             std::hint::cold_path();
-            start = self.memory.fill(space, address).ok_or(Leave)?;
+            entry = self.memory.fill(space, address).ok_or(Leave)?;
         }
-        Ok(Place(start as usize + within))
+        Ok(Place(self.cache.place(entry, address), line))
     }
 
     #[inline(always)]
-    fn read(&self, Place(place): Place, size: Size) -> u64 {
+    fn read(&self, Place(place, _): Place, size: Size) -> u64 {
         let (mut bytes, length) = ([0; 8], size.bytes() as usize);
         // SAFETY: `locate` gave a place with `size` bytes of one frame after it.
-        unsafe { self.cache.data.add(place).copy_to_nonoverlapping(bytes.as_mut_ptr(), length) };
+        unsafe { self.cache.base.add(place).copy_to_nonoverlapping(bytes.as_mut_ptr(), length) };
         u64::from_le_bytes(bytes)
     }
 
     /// Stores `r2 − k2`.
     #[inline(always)]
-    fn store_at(&mut self, Place(place): Place, size: Size, k2: &[u32]) -> Flow {
+    fn store_at(&mut self, Place(place, line): Place, size: Size, k2: &[u32]) -> Flow {
         let value = self.registers.nominal(self.entry().operands[1], size.width(), k2);
         let (bytes, length) = (value.to_le_bytes(), size.bytes() as usize);
-        // SAFETY: `locate` gave a place with `size` bytes of one frame after it, and each frame has
+        // SAFETY: `locate` gave a place with `size` bytes of one frame after it, and each line has
         // a dirty byte.
         unsafe {
-            self.cache.data.add(place).copy_from_nonoverlapping(bytes.as_ptr(), length);
-            self.cache.dirty.add(place / LINE_BYTES).write(1);
+            self.cache.base.add(place).copy_from_nonoverlapping(bytes.as_ptr(), length);
+            self.cache.base.add(CacheView::DIRTY + line.get() as usize).write(1);
         }
         self.next()
     }
@@ -383,7 +384,7 @@ impl<'a, const WIDE: bool> Cursor<'a, WIDE> {
         self.registers.set(entry.result, width, self.read(place, size), NO_OFFSET);
         for half in 0..if WIDE { width.words() } else { 0 } {
             self.high[entry.result.index() | half] =
-                *self.memory.cache.high_lane(place.0 + 4 * half);
+                Masked::from_bits(*self.memory.cache.high_lane(place.0 + 4 * half));
         }
         self.next()
     }
@@ -392,7 +393,8 @@ impl<'a, const WIDE: bool> Cursor<'a, WIDE> {
     fn store(&mut self, width: Width) -> Flow {
         let place = self.locate(Space::Plain, self.entry().k[0], Size::of(width))?;
         for half in 0..if WIDE { width.words() } else { 0 } {
-            *self.memory.cache.high_lane(place.0 + 4 * half) = self.high_operand(1, half);
+            *self.memory.cache.high_lane(place.0 + 4 * half) =
+                self.high_operand(1, half).reveal(OffsetBits::B128);
         }
         self.store_at(place, Size::of(width), NO_OFFSET)
     }

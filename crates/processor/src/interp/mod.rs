@@ -32,8 +32,24 @@ impl Interp {
         Ok(Self { code, registers: ClearRegisters::new(registers), translation, wide })
     }
 
+    /// Takes at least one step, and stops at the slice's goal or where the entries leave.
+    pub fn advance(&mut self, machine: &mut Machine, slice: Slice) -> Result<(), Trap> {
+        // Entries look at the count only when they jump, so keep clear of the limit.
+        let goal = slice.goal.min(slice.limit.saturating_sub(self.translation.overshoot));
+        let before = machine.steps;
+        let run = if self.wide { execute::run::<true> } else { execute::run::<false> };
+        run(&self.translation, &self.code, &mut self.registers, machine, goal);
+        if machine.steps == before { self.step(machine) } else { Ok(()) }
+    }
+
+    /// Makes [`Interp::advance`] stop when it jumps to `pc`.
+    #[cfg(jit)]
+    pub fn pause_at(&mut self, pc: fxa_isa::Pc) {
+        self.translation.entries[pc as usize].kind = entry::Kind::Leave;
+    }
+
     /// Runs the one instruction at the machine's pc.
-    pub fn step(&mut self, machine: &mut Machine) -> Result<(), Trap> {
+    fn step(&mut self, machine: &mut Machine) -> Result<(), Trap> {
         let fetched = self.code.fetch(machine.pc);
         let (instruction, addends) = fetched.ok_or(Trap::Fault(Cause::EndOfCode, 0))?;
         step(machine, &mut self.registers, &self.code.landings, instruction, addends).map(drop)
@@ -43,16 +59,7 @@ impl Interp {
 impl Executor for Interp {
     fn run(&mut self, machine: &mut Machine, slice: Slice) -> Result<(), Trap> {
         while machine.steps < slice.goal {
-            // Entries look at the count only when they jump, so keep clear of the limit.
-            let goal = slice.goal.min(slice.limit.saturating_sub(self.translation.overshoot));
-            if machine.steps < goal {
-                let run = if self.wide { execute::run::<true> } else { execute::run::<false> };
-                run(&self.translation, &self.code, &mut self.registers, machine, goal);
-                if machine.steps >= goal {
-                    continue;
-                }
-            }
-            self.step(machine)?;
+            self.advance(machine, slice)?;
         }
         Ok(())
     }

@@ -4,9 +4,7 @@ use fxa_isa::{Comparison, Op, Operation, Pc, Register, Relation, Scalar};
 
 use super::entry::{Entry, Kind};
 use crate::code::Decoded;
-
-/// The most instructions that an arm may stand for.
-const MAX_ARM_STEPS: u8 = 6;
+use crate::shortcut::Shortcut;
 
 /// An entry for each instruction, then a [`Kind::Leave`]. No entry jumps or reads outside them.
 pub(super) struct Translation {
@@ -34,7 +32,7 @@ impl Translation {
                 entries[pc].kind.then(entries[pc + 1].kind).unwrap_or(entries[pc].kind);
         }
         let longest_run = code.split(always_jumps).map(<[_]>::len).max().unwrap_or(0);
-        Self { entries, overshoot: longest_run as u64 + 1 + u64::from(MAX_ARM_STEPS) }
+        Self { entries, overshoot: longest_run as u64 + 1 + u64::from(Shortcut::MAX_STEPS) }
     }
 }
 
@@ -50,7 +48,10 @@ fn translate(code: &[Decoded], pc: Pc, instruction: &Decoded) -> Entry {
     match op {
         Op::Compute(Operation::Add) if operands == [Register::ZER; 3] => {
             entry.kind = Kind::Constant;
-            find_arm(code, pc, &mut entry);
+            if let Shortcut { to, steps, load: Some(_) } = Shortcut::find(code, pc) {
+                (entry.kind, entry.steps) = (Kind::Arm, steps);
+                entry.set_distance(to.wrapping_sub(pc + Pc::from(steps)) as i32);
+            }
         }
         Op::Compute(Operation::Add) => entry.kind = Kind::Add,
         Op::AddHalves if operands[0] == Register::ZER => entry.kind = Kind::ConstantPair,
@@ -119,31 +120,6 @@ fn simplify(comparison: Comparison, entry: &mut Entry, first: usize) -> Relation
     }
     entry.jumps_if ^= negate;
     relation
-}
-
-/// Makes a constant load an arm, if all that follows is jumps and tests of that constant. Each arm
-/// of a garbled condition is one: `add t zer zer k`, `b join`, and at the join `beq t zer`.
-fn find_arm(code: &[Decoded], pc: Pc, entry: &mut Entry) {
-    let (mut next, mut steps, mut tested) = (pc + 1, 1, false);
-    while let Some(instruction) = code.get(next as usize).filter(|_| steps < MAX_ARM_STEPS) {
-        let jumps = match instruction.op {
-            Op::Skip | Op::Jump => true,
-            Op::Branch(comparison @ (Comparison::Eq | Comparison::Ne))
-                if instruction.operands[..2] == [entry.result, Register::ZER] =>
-            {
-                tested = true;
-                let holds = comparison.holds(entry.k[0].into(), instruction.constants[0].into());
-                holds != instruction.diddle
-            }
-            _ => break,
-        };
-        next = if jumps { instruction.target(next) } else { next + 1 };
-        steps += 1;
-    }
-    if tested {
-        (entry.kind, entry.steps) = (Kind::Arm, steps);
-        entry.set_distance(next.wrapping_sub(pc + Pc::from(steps)) as i32);
-    }
 }
 
 /// Lets a branch between two arms run the arm too.

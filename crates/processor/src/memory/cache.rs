@@ -5,48 +5,65 @@
 //! A directory with an entry for every line stands in for tags, so a hit is one look-up:
 //!
 //! ```text
-//! start = directory[line]     zero: call the slow path, as also for an access that crosses lines
-//! bytes at data + start + address % 64          a store also sets dirty[start / 64]
+//! entry = directory[line]     zero: call the slow path, as also for an access that crosses lines
+//! bytes at host address entry − PRESENT + address          a store also sets dirty[line]
 //! ```
 
 use std::io;
 
+use bytemuck::cast_slice_mut;
 use fxa_cipher::{LINE_BYTES, LINE_WORDS, LineNumber, Masked, OffsetBits};
-use fxa_job::Line;
 use zeroize::Zeroize;
 
 use super::Slot;
 use super::pages::Pages;
 use super::table::RecordIndex;
+use super::window;
 
 /// The frame that no directory entry can name. With no cache, it holds a line for one access.
 pub(super) const BUFFER: usize = 0;
 
+/// The window takes at most this part of the cache.
+const WINDOW_SHARE: usize = 2;
+
+/// All of the cache is one mapping, so that translated code needs only one register to reach it.
 pub(crate) struct Cache {
-    /// For each line, where its frame starts in `data`, or zero.
-    directory: Pages<u32>,
-    /// The low lanes of each frame.
-    data: Pages<[u8; LINE_BYTES]>,
-    dirty: Pages<u8>,
-    /// The high lanes of each frame that has been used, if words are wide.
-    high: Vec<Line>,
+    map: Pages<u8>,
+    /// Where the high lanes start, if words are wide.
+    high: Option<usize>,
     /// What is in each frame that has been used.
     tenants: Vec<Option<Tenant>>,
-    wide: bool,
-    /// The number of the last frame. Frames are used in turn from 1.
+    /// The frames that are used in turn. Those of the window come before them.
+    first: usize,
     last: usize,
     oldest: usize,
 }
 
-/// The arrays that an engine reads inline. They never move while the cache lives.
+/// The cache's mapping, for an engine that reads it inline. It never moves while the cache lives.
 #[derive(Clone, Copy)]
 pub(crate) struct CacheView {
-    /// [`LineNumber::COUNT`] entries. One that is not zero has a whole line at `data` plus itself.
-    pub directory: *const u32,
-    /// The low lanes of the frames.
-    pub data: *mut u8,
-    /// A byte for each frame.
-    pub dirty: *mut u8,
+    /// Its start. The bytes before [`CacheView::DIRECTORY`] are the engine's to use.
+    pub base: *mut u8,
+    /// Where the high lanes start, if words are wide: a `u128` for each word of the frames.
+    pub high: Option<usize>,
+}
+
+impl CacheView {
+    /// Where the directory starts: a `u64` for every line.
+    pub const DIRECTORY: usize = 4096;
+    /// Where the dirty flags start: a byte for every line.
+    pub const DIRTY: usize = Self::DIRECTORY + size_of::<u64>() * LineNumber::COUNT;
+    /// Where the low lanes of the frames start.
+    pub const FRAMES: usize = Self::DIRTY + LineNumber::COUNT;
+    /// Frames and lines are aligned, so adding this keeps a cached line's entry from being zero.
+    pub const PRESENT: u64 = 1;
+
+    /// Where in the mapping the byte at `address` is, given its line's entry, which is not zero.
+    #[inline(always)]
+    pub fn place(self, entry: u64, address: u32) -> usize {
+        let host = entry.wrapping_add(address.into()).wrapping_sub(Self::PRESENT);
+        (host as usize).wrapping_sub(self.base.addr())
+    }
 }
 
 /// The line in a frame, with what its write-back needs.
@@ -60,13 +77,13 @@ pub(super) struct Tenant {
 /// The contents of one frame.
 pub(super) struct Frame<'a> {
     pub low: &'a mut [u8; LINE_BYTES],
-    high: Option<&'a mut Line>,
+    high: Option<&'a mut [u128; LINE_WORDS]>,
 }
 
 impl Frame<'_> {
     #[inline]
     pub fn word(&self, index: usize) -> Masked {
-        let high = self.high.as_ref().map_or(Masked::default(), |high| high[index]);
+        let high = Masked::from_bits(self.high.as_ref().map_or(0, |high| high[index]));
         high.with_low(u32::from_le_bytes(self.low.as_chunks().0[index]))
     }
 
@@ -74,41 +91,36 @@ impl Frame<'_> {
     pub fn set_word(&mut self, index: usize, word: Masked) {
         self.low.as_chunks_mut().0[index] = word.low().to_le_bytes();
         if let Some(high) = &mut self.high {
-            high[index] = word;
+            high[index] = word.reveal(OffsetBits::B128);
         }
     }
 }
 
+const HIGH_LINE_BYTES: usize = size_of::<[u128; LINE_WORDS]>();
+
 impl Cache {
-    /// A cache of at most `bytes`, which must fit 32 bits. Wide words make for fewer lines.
-    pub(super) fn new(bytes: usize, bits: OffsetBits) -> io::Result<Self> {
+    /// A cache of at most `bytes`, which must fit 32 bits. Wide words make for fewer lines. If it
+    /// `wants_window` and is large enough, it sets frames aside for that.
+    pub(super) fn new(bytes: usize, bits: OffsetBits, wants_window: bool) -> io::Result<Self> {
         let last = bytes / (LINE_WORDS * bits.get() as usize / 8);
-        let mut cache = Self {
-            directory: Pages::zeroed(LineNumber::COUNT)?,
-            data: Pages::zeroed(last + 1)?,
-            dirty: Pages::zeroed(last + 1)?,
-            high: Vec::new(),
-            tenants: Vec::new(),
-            wide: bits.is_wide(),
-            last,
-            oldest: last.min(1),
-        };
-        cache.use_another_frame();
-        Ok(cache)
+        let has_window = wants_window && last >= WINDOW_SHARE * window::LINES;
+        let first = if has_window { window::FIRST_FRAME + window::LINES } else { last.min(1) };
+        let frames_end = CacheView::FRAMES + (last + 1) * LINE_BYTES;
+        let high = bits.is_wide().then_some(frames_end);
+        let high_bytes = high.map_or(0, |_| (last + 1) * HIGH_LINE_BYTES);
+        let map = Pages::zeroed(frames_end.saturating_add(high_bytes))?;
+        Ok(Self { map, high, tenants: vec![None; first + 1], first, last, oldest: first })
     }
 
     pub fn view(&mut self) -> CacheView {
-        CacheView {
-            directory: self.directory.as_ptr(),
-            data: self.data.as_mut_ptr().cast(),
-            dirty: self.dirty.as_mut_ptr(),
-        }
+        CacheView { base: self.map.as_mut_ptr(), high: self.high }
     }
 
-    /// The high lane of the word at `place` in the data. Words must be wide.
+    /// The high lane of the word at `place` in the mapping. Words must be wide.
     #[inline]
-    pub fn high_lane(&mut self, place: usize) -> &mut Masked {
-        &mut self.high.as_flattened_mut()[place / 4]
+    pub fn high_lane(&mut self, place: usize) -> &mut u128 {
+        let lanes = cast_slice_mut(&mut self.map[self.high.expect("words are wide")..]);
+        &mut lanes[(place - CacheView::FRAMES) / 4]
     }
 
     #[inline]
@@ -116,40 +128,49 @@ impl Cache {
         self.last != BUFFER
     }
 
+    pub fn has_window(&self) -> bool {
+        self.first > window::FIRST_FRAME
+    }
+
+    #[inline]
+    pub(super) fn entry(&mut self, line: LineNumber) -> &mut u64 {
+        let directory = &mut self.map[CacheView::DIRECTORY..CacheView::DIRTY];
+        &mut cast_slice_mut(directory)[line.get() as usize]
+    }
+
     /// The frame that holds `line`.
     #[inline]
-    pub(super) fn find(&self, line: LineNumber) -> Option<usize> {
-        let start = if self.has_frames() { self.directory[line.get() as usize] } else { 0 };
-        (start != 0).then_some(start as usize / LINE_BYTES)
+    pub(super) fn find(&mut self, line: LineNumber) -> Option<usize> {
+        let entry = if self.has_frames() { *self.entry(line) } else { 0 };
+        let place = (entry != 0).then(|| self.view().place(entry, line.address()))?;
+        Some((place - CacheView::FRAMES) / LINE_BYTES)
     }
 
     #[inline]
     pub(super) fn frame(&mut self, frame: usize) -> Frame<'_> {
-        Frame { low: &mut self.data[frame], high: self.high.get_mut(frame) }
+        let end = self.high.unwrap_or(self.map.len());
+        let (low, high) = self.map.split_at_mut(end);
+        Frame {
+            low: &mut low[CacheView::FRAMES..].as_chunks_mut().0[frame],
+            high: self.high.map(|_| &mut cast_slice_mut(high)[frame]),
+        }
     }
 
     #[inline]
-    pub(super) fn mark_dirty(&mut self, frame: usize) {
-        self.dirty[frame] = 1;
+    pub(super) fn dirty(&mut self, line: LineNumber) -> &mut u8 {
+        &mut self.map[CacheView::DIRTY + line.get() as usize]
     }
 
     /// The frame whose turn it is to be filled.
     #[inline]
     pub(super) fn take_oldest(&mut self) -> usize {
         let frame = self.oldest;
-        self.oldest = if frame == self.last { self.last.min(1) } else { frame + 1 };
+        self.oldest = if frame == self.last { self.first } else { frame + 1 };
         if frame == self.tenants.len() {
-            self.use_another_frame();
+            std::hint::cold_path();
+            self.tenants.push(None);
         }
         frame
-    }
-
-    #[cold]
-    fn use_another_frame(&mut self) {
-        self.tenants.push(None);
-        if self.wide {
-            self.high.push(Line::default());
-        }
     }
 
     /// The frames that have been used, in the order in which they would be evicted.
@@ -159,15 +180,18 @@ impl Cache {
 
     /// The slot that the next miss will write to, as far as is known.
     #[inline]
-    pub(super) fn next_write_back(&self) -> Option<Slot> {
-        self.tenants.get(self.oldest)?.as_ref().filter(|_| self.dirty[self.oldest] != 0)?.slot
+    pub(super) fn next_write_back(&mut self) -> Option<Slot> {
+        let Tenant { line, slot, .. } = (*self.tenants.get(self.oldest)?)?;
+        slot.filter(|_| *self.dirty(line) != 0)
     }
 
     #[inline]
     pub(super) fn admit(&mut self, frame: usize, tenant: Tenant) {
         self.tenants[frame] = Some(tenant);
         if frame != BUFFER {
-            self.directory[tenant.line.get() as usize] = (frame * LINE_BYTES) as u32;
+            let host = self.map.as_ptr().addr() + CacheView::FRAMES + frame * LINE_BYTES;
+            *self.entry(tenant.line) =
+                (host as u64 + CacheView::PRESENT).wrapping_sub(tenant.line.address().into());
         }
     }
 
@@ -176,16 +200,19 @@ impl Cache {
     pub(super) fn release(&mut self, frame: usize) -> Option<Tenant> {
         let tenant = self.tenants[frame].take()?;
         if frame != BUFFER {
-            self.directory[tenant.line.get() as usize] = 0;
+            *self.entry(tenant.line) = 0;
         }
-        (std::mem::take(&mut self.dirty[frame]) != 0).then_some(tenant)
+        (std::mem::take(self.dirty(tenant.line)) != 0).then_some(tenant)
     }
 }
 
 impl Drop for Cache {
     fn drop(&mut self) {
-        let used = &mut self.data[..self.tenants.len()];
-        bytemuck::cast_slice_mut::<_, u64>(used).zeroize();
-        self.high.as_flattened_mut().zeroize();
+        let used = self.tenants.len().min(self.last + 1);
+        let low = [(0, CacheView::DIRECTORY), (CacheView::FRAMES, used * LINE_BYTES)];
+        let high = self.high.map(|start| (start, used * HIGH_LINE_BYTES));
+        for (start, length) in low.into_iter().chain(high) {
+            cast_slice_mut::<_, u64>(&mut self.map[start..][..length]).zeroize();
+        }
     }
 }

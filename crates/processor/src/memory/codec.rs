@@ -141,7 +141,7 @@ mod tests {
     #[test]
     fn the_vector_and_portable_paths_agree_and_check_every_bit() {
         let mut randomness = Randomness::insecure_from_seed(1);
-        let mut cache = Cache::new(0, OffsetBits::B32).unwrap();
+        let mut cache = Cache::new(0, OffsetBits::B32, false).unwrap();
         for round in 0..40 {
             let key = JobKey::draw(&mut randomness);
             let job = key

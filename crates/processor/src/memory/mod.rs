@@ -10,6 +10,7 @@ mod table;
 mod unit;
 #[cfg(target_arch = "x86_64")]
 mod vaes;
+pub(crate) mod window;
 
 use fxa_cipher::{
     Ciphertext, ForeignWord, JobCipher, LINE_BYTES, LINE_WORDS, LineNumber, Masked, Padding, Space,
@@ -31,6 +32,7 @@ pub(crate) struct Memory {
     table: LineTable,
     codec: Codec,
     unit: MemoryUnit,
+    window_is_open: bool,
     misses: u64,
     /// Also the last nonce given to a line. No line has nonce zero.
     write_backs: u64,
@@ -82,10 +84,12 @@ impl Memory {
         let tuned = options.engine != Engine::Reference;
         let cache_bytes = if tuned { options.cache_bytes as usize } else { 0 };
         Ok(Self {
-            cache: Cache::new(cache_bytes, run.bits()).map_err(ProcessorError::Reserve)?,
+            cache: Cache::new(cache_bytes, run.bits(), options.engine.uses_window())
+                .map_err(ProcessorError::Reserve)?,
             table: LineTable::new(options.memory_bytes).map_err(ProcessorError::Reserve)?,
             codec: Codec::new(job, run, tuned),
             unit: MemoryUnit::new(run.bits()),
+            window_is_open: false,
             misses: 0,
             write_backs: 0,
         })
@@ -155,12 +159,13 @@ impl Memory {
     /// Serves a miss: brings in the line of `address`, whose directory entry is zero, and returns its
     /// new entry. If it cannot, the load or store will do without the cache, or find the fault.
     #[inline(never)]
-    pub fn fill(&mut self, space: Space, address: u32) -> Option<u32> {
+    pub fn fill(&mut self, space: Space, address: u32) -> Option<u64> {
         if !self.cache.has_frames() || check(address, 1).is_err() {
             return None;
         }
-        let frame = self.fetch(LineNumber::containing(space, address)).ok()?;
-        Some((frame * LINE_BYTES) as u32)
+        let line = LineNumber::containing(space, address);
+        self.fetch(line).ok()?;
+        Some(*self.cache.entry(line))
     }
 
     #[inline]
@@ -176,7 +181,7 @@ impl Memory {
         };
         visit(self.cache.frame(frame));
         if is_store {
-            self.cache.mark_dirty(frame);
+            *self.cache.dirty(line) = 1;
         }
         if frame == BUFFER {
             self.evict(frame);
@@ -253,6 +258,7 @@ impl Memory {
 
     /// Writes back and forgets every cached line, oldest first.
     pub fn flush(&mut self) -> &mut MemoryUnit {
+        self.close_window();
         for frame in self.cache.oldest_first() {
             self.evict(frame);
         }
@@ -289,13 +295,19 @@ impl Memory {
         Some((word, self.codec.run.decrypt(&word, padding).ok()?))
     }
 
+    /// How many more lines are sure to be within the memory limit, wherever they lie.
+    #[inline]
+    pub fn spare_lines(&self) -> u64 {
+        self.table.spare_lines()
+    }
+
     pub fn stats(&self) -> Stats {
         Stats {
             instructions: 0,
             cache_misses: self.misses,
             write_backs: self.write_backs,
             aes_blocks: self.codec.aes_blocks,
-            memory_bytes: self.table.lines_touched() as u64 * 4 * LINE_WORDS as u64,
+            memory_bytes: self.table.lines_charged() as u64 * 4 * LINE_WORDS as u64,
         }
     }
 }

@@ -4,16 +4,17 @@
 
 use std::io;
 
-use fxa_cipher::{LINE_BYTES, LineNumber};
+use fxa_cipher::{LINE_BYTES, LineNumber, Space};
 
-use super::Slot;
 use super::pages::Pages;
+use super::{Slot, window};
 
 /// Records are made for this many neighbouring lines at once.
 const GROUP_LINES: usize = 1024;
 
-/// What a group costs the host: its records, and its page of the cache's directory.
-const GROUP_BYTES: u64 = (GROUP_LINES * (size_of::<Record>() + size_of::<u32>())) as u64;
+/// What a group costs the host: its records, its part of the cache's directory, and at worst a
+/// page of dirty flags.
+const GROUP_BYTES: u64 = (GROUP_LINES * (size_of::<Record>() + size_of::<u64>()) + 4096) as u64;
 
 /// Groups that any limit allows. Without a limit on groups, a sparse job could outgrow its limit.
 const FREE_GROUPS: u64 = 1024;
@@ -38,17 +39,37 @@ pub(super) struct LineTable {
     groups: Vec<u32>,
     records: Vec<Record>,
     touched: usize,
-    limit_bytes: u64,
+    /// The lines touched, but for those of the window.
+    charged: u64,
+    max_lines: u64,
+    max_groups: u64,
 }
 
 impl LineTable {
     pub fn new(limit_bytes: u64) -> io::Result<Self> {
         let places = Pages::zeroed(LineNumber::COUNT / GROUP_LINES)?;
-        Ok(Self { places, groups: Vec::new(), records: Vec::new(), touched: 0, limit_bytes })
+        let mut table = Self {
+            places,
+            groups: Vec::new(),
+            records: Vec::new(),
+            touched: 0,
+            charged: 0,
+            max_lines: limit_bytes / LINE_BYTES as u64,
+            max_groups: 1 + FREE_GROUPS + limit_bytes / GROUP_BYTES,
+        };
+        // Only some engines open the window, and all must meet the limit at the same step.
+        let window = LineNumber::containing(Space::Plain, window::START);
+        table.add_group(window).ok_or(io::ErrorKind::OutOfMemory)?;
+        Ok(table)
     }
 
-    pub fn lines_touched(&self) -> usize {
-        self.touched
+    pub fn lines_charged(&self) -> u64 {
+        self.charged
+    }
+
+    #[inline]
+    pub fn spare_lines(&self) -> u64 {
+        (self.max_lines - self.charged).min(self.max_groups - self.groups.len() as u64)
     }
 
     #[inline]
@@ -68,18 +89,18 @@ impl LineTable {
         let index = self.find(line).or_else(|| self.add_group(line))?;
         let record = &mut self.records[index.0 as usize];
         if record.nonce == 0 && record.slot == 0 {
-            let lines = self.touched + 1;
-            if lines as u64 * LINE_BYTES as u64 > self.limit_bytes || !room(lines) {
+            let charged = self.charged + u64::from(!window::contains(line));
+            if charged > self.max_lines || !room(self.touched + 1) {
                 return None;
             }
-            (self.touched, record.slot) = (lines, 1);
+            (self.touched, self.charged, record.slot) = (self.touched + 1, charged, 1);
         }
         Some(index)
     }
 
     #[cold]
     fn add_group(&mut self, line: LineNumber) -> Option<RecordIndex> {
-        if self.groups.len() as u64 >= FREE_GROUPS + self.limit_bytes / GROUP_BYTES {
+        if self.groups.len() as u64 >= self.max_groups {
             return None;
         }
         self.records.try_reserve(GROUP_LINES).ok()?;

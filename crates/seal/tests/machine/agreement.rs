@@ -91,8 +91,9 @@ fn engines_agree_word_for_word_wherever_they_stop() {
             dice.pick(&[OffsetBits::B32, OffsetBits::B32, OffsetBits::B64, OffsetBits::B128]);
         let job = sealed(&with_width(program(&text), bits), &stdin(INPUT), seed);
         let pauses = [dice.below(30), dice.below(300), dice.below(3000)];
+        let memory_bytes = dice.pick(&[64 * 48, 1 << 20]);
         let mut outcomes = configurations().into_iter().map(|mut options| {
-            (options.memory_bytes, options.output_bytes) = (64 * 48, 200);
+            (options.memory_bytes, options.output_bytes) = (memory_bytes, 200);
             let mut processor = Processor::load(&job, &options).unwrap();
             let stops =
                 pauses.map(|steps| (processor.run_for(steps as u64), state(&job, &mut processor)));
@@ -100,7 +101,7 @@ fn engines_agree_word_for_word_wherever_they_stop() {
         });
         let reference = outcomes.next().unwrap();
         outcomes.for_each(|outcome| assert_eq!(outcome, reference, "seed {seed}:\n{text}"));
-        steps += reference.0[2].1.steps;
+        steps += reference.0[2].1.as_ref().map_or_else(|&steps| steps, |state| state.steps);
     }
     assert!(steps > 500 * jobs, "the jobs end too soon to test much");
 }

@@ -9,4 +9,5 @@ mod secrecy;
 mod streaming;
 mod support;
 mod tampering;
+mod translation;
 mod workload;

@@ -8,9 +8,10 @@ use std::fmt::Write;
 
 use fxa_isa::{Op, Scalar, Width};
 use fxa_job::Ending;
+use fxa_processor::Engine;
 use fxa_seal::Input;
 
-use crate::support::{Dice, program, run_everywhere};
+use crate::support::*;
 
 const CASES: usize = 80;
 
@@ -176,16 +177,19 @@ fn load(width: Width, index: usize, value: u64) -> String {
     }
 }
 
-/// Writes a register's bytes to standard output.
+/// Adds a register's bytes to those that go to standard output at the end. `a5` counts them.
 fn print(width: Width, register: &str) -> String {
     let store = if width == Width::Word { "swk" } else { "slk" };
-    let bytes =
-        (0..width.bytes()).map(|byte| format!("lbuk a1 a0 +{}\nout a1 1\n", 0x20000 + byte));
-    bytes.fold(format!("{store} a0 {register} +0x20000\n"), |text, byte| text + &byte)
+    format!("{store} a5 {register} +0x20000\nadd a5 a5 zer +{}\n", width.bytes())
 }
 
 fn printed(text: &str, width: Width) -> Vec<u64> {
-    let output = run_everywhere(&program(&format!("{text}exit a0")), &Input::default());
+    let write = "write:\n lbuk a1 a0 +0x20000\n out a1 1\n add a0 a0 zer +1\n bne a0 a5 write";
+    let program = program(&format!("{text}{write}\n sub a0 a0 a5\n exit a0"));
+    // Translating so much code takes long, so it is done only once.
+    let input = Input::default();
+    let output = run_everywhere_with(&program, &input, |options| options.translate_at_once = false);
+    assert_eq!(run(&sealed(&program, &input, 0), &options(Engine::default(), 256 << 10)), output);
     assert_eq!(output.ending, Ending::Exit(0));
     let little_endian =
         |bytes: &[u8]| bytes.iter().rfold(0, |value, &byte| value << 8 | u64::from(byte));
@@ -201,6 +205,8 @@ fn operands(dice: &mut Dice, scalars: &[Scalar], text: &mut String) -> ([u64; 3]
         let repeats = index == 1 && scalar == scalars[0] && dice.below(6) == 0;
         values[index] = if repeats { values[0] } else { operand(dice, scalar) };
         *text += &load(scalar.width(), index, values[index]);
+        // A translator knows no constant that was loaded before an input.
+        *text += dice.pick(&["", "in a4 3\n"]);
         write!(names, " {}", register(scalar.width(), index)).unwrap();
     }
     *text += dice.pick(&BEFORE);

@@ -106,7 +106,7 @@ fn every_bit_of_every_word_varies_between_sealings() {
             let job = sealed(&with_width(program(text), bits), &Input::default(), seed);
             let mut processor = Processor::load(&job, &Options::default()).unwrap();
             processor.run();
-            let State { registers, memory, .. } = state(&job, &mut processor);
+            let State { registers, memory, .. } = state(&job, &mut processor).unwrap();
             registers.into_iter().chain(memory.into_values().flatten()).collect::<Vec<_>>()
         };
         let (first, mut varied) = (words(0), vec![0; 31 + 3 * 16]);

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use fxa_cipher::{LineNumber, OffsetBits, Randomness};
 use fxa_isa::{Half, Op, Operation, Pc, Register, Role};
 use fxa_job::UnlockedJob;
-use fxa_processor::{Engine, Options, Processor};
+use fxa_processor::{Engine, Options, Processor, ProcessorError};
 use fxa_program::{Constant, DebugInfo, Form, Program};
 use fxa_seal::{Input, Output, Secret, seal_unlocked};
 
@@ -68,6 +68,7 @@ pub fn with_width(mut program: Program, bits: OffsetBits) -> Program {
 pub fn options(engine: Engine, cache_bytes: u64) -> Options {
     let mut options = Options::default();
     (options.engine, options.cache_bytes) = (engine, cache_bytes);
+    options.translate_at_once = true;
     options
 }
 
@@ -137,18 +138,22 @@ pub struct State {
     pub memory: BTreeMap<LineNumber, [u128; 16]>,
 }
 
-pub fn state(job: &UnlockedJob, processor: &mut Processor) -> State {
-    let snapshot = processor.checkpoint().unwrap().unlock(job).unwrap();
+/// A run that has faulted has no state, only its count of steps.
+pub fn state(job: &UnlockedJob, processor: &mut Processor) -> Result<State, u64> {
+    let snapshot = match processor.checkpoint() {
+        Err(ProcessorError::Faulted) => return Err(processor.stats().instructions),
+        checkpoint => checkpoint.unwrap().unlock(job).unwrap(),
+    };
     let bits = job.contents().masking.bits;
     let cipher = job.key().run_cipher(bits, &snapshot.salt);
     let register = |register| snapshot.image.register(&cipher, register).unwrap().reveal(bits);
     let lines = snapshot.image.decrypt_lines(job.cipher(), &cipher).map(Result::unwrap);
-    State {
+    Ok(State {
         pc: snapshot.pc,
         steps: snapshot.steps,
         registers: Register::all().map(register).collect(),
         memory: lines.map(|(line, words)| (line, words.map(|word| word.reveal(bits)))).collect(),
-    }
+    })
 }
 
 /// Seeded choices.

@@ -118,6 +118,9 @@ pub struct ExecOptions {
     /// Report instructions, cache misses and AES blocks
     #[arg(long)]
     pub stats: bool,
+    /// For testing the jit engine: translate all the code that runs, and not just hot code
+    #[arg(long, hide = true)]
+    translate_at_once: bool,
 }
 
 impl ExecOptions {
@@ -128,6 +131,7 @@ impl ExecOptions {
         options.memory_bytes = self.memory.unwrap_or(options.memory_bytes);
         options.output_bytes = self.max_output.unwrap_or(options.output_bytes);
         options.max_steps = self.max_steps;
+        options.translate_at_once = self.translate_at_once;
         options
     }
 }

@@ -1,0 +1,183 @@
+//! A thin layer over Cranelift's function builder.
+
+use cranelift_codegen::cursor::{Cursor, FuncCursor};
+use cranelift_codegen::ir::function::FunctionStencil;
+use cranelift_codegen::ir::types::{F32, F64, I32, I64, I128};
+use cranelift_codegen::ir::{
+    Block, BlockArg, Function, InstBuilder, MemFlagsData, Signature, Type, Value,
+};
+use fxa_isa::Scalar;
+
+/// No access by translated code can trap, for each is checked first. It need not be aligned.
+const FLAGS: MemFlagsData = MemFlagsData::new().with_notrap();
+
+pub(super) fn type_of(scalar: Scalar) -> Type {
+    match scalar {
+        Scalar::I32 | Scalar::U32 => I32,
+        Scalar::I64 | Scalar::U64 => I64,
+        Scalar::F32 => F32,
+        Scalar::F64 => F64,
+    }
+}
+
+/// A host address: a value plus a constant.
+#[derive(Clone, Copy)]
+pub(super) struct Place(pub Value, pub i32);
+
+impl Place {
+    pub fn plus(self, bytes: usize) -> Self {
+        Self(self.0, self.1 + i32::try_from(bytes).expect("displacements are below 2 GiB"))
+    }
+}
+
+pub(super) struct Emitter<'f> {
+    pub cursor: FuncCursor<'f>,
+    /// The start of the cache's mapping, where the state is.
+    pub base: Value,
+}
+
+impl<'f> Emitter<'f> {
+    /// Starts a function whose first parameter is the base, and returns all its parameters.
+    pub fn start(function: &'f mut Function) -> (Self, Vec<Value>) {
+        let (cursor, parameters) = first_block(function);
+        (Self { cursor, base: parameters[0] }, parameters)
+    }
+
+    /// Starts a function that knows the base.
+    pub fn start_at(function: &'f mut Function, base: usize) -> Self {
+        let (mut cursor, _) = first_block(function);
+        Self { base: cursor.ins().iconst(I64, base as i64), cursor }
+    }
+
+    pub fn ins(&mut self) -> impl InstBuilder<'_> {
+        self.cursor.ins()
+    }
+
+    pub fn block(&mut self) -> Block {
+        let block = self.cursor.func.dfg.make_block();
+        self.cursor.func.layout.append_block(block);
+        block
+    }
+
+    pub fn cold_block(&mut self) -> Block {
+        let block = self.block();
+        self.cursor.func.layout.set_cold(block);
+        block
+    }
+
+    pub fn parameter(&mut self, block: Block, ty: Type) -> Value {
+        self.cursor.func.dfg.append_block_param(block, ty)
+    }
+
+    pub fn current(&self) -> Block {
+        self.cursor.current_block().expect("the cursor is always in a block")
+    }
+
+    pub fn switch_to(&mut self, block: Block) {
+        self.cursor.goto_bottom(block);
+    }
+
+    pub fn jump(&mut self, to: Block, values: &[Value]) {
+        self.ins().jump(to, &arguments(values));
+    }
+
+    /// Goes to `aside` if `condition` is not zero, and otherwise on in a new block.
+    pub fn leave_if(&mut self, condition: Value, aside: Block) {
+        let next = self.block();
+        self.ins().brif(condition, aside, &[], next, &[]);
+        self.switch_to(next);
+    }
+
+    /// The opposite of [`Emitter::leave_if`].
+    pub fn leave_unless(&mut self, condition: Value, aside: Block) {
+        let next = self.block();
+        self.ins().brif(condition, next, &[], aside, &[]);
+        self.switch_to(next);
+    }
+
+    pub fn call(&mut self, signature: Signature, callee: Value, values: &[Value]) -> Option<Value> {
+        let signatures = &mut self.cursor.func.dfg.signatures;
+        let known = signatures.iter().find(|(_, known)| **known == signature).map(|(key, _)| key);
+        let signature = known.unwrap_or_else(|| signatures.push(signature));
+        let call = self.ins().call_indirect(signature, callee, values);
+        self.cursor.func.dfg.inst_results(call).first().copied()
+    }
+
+    pub fn type_of(&self, value: Value) -> Type {
+        self.cursor.func.dfg.value_type(value)
+    }
+
+    /// The number of type `ty` that has the low bits of `bits`.
+    pub fn constant(&mut self, ty: Type, bits: u64) -> Value {
+        match ty {
+            F32 => self.ins().f32const(f32::from_bits(bits as u32)),
+            F64 => self.ins().f64const(f64::from_bits(bits)),
+            _ => self.ins().iconst(ty, (bits & u64::MAX >> (64 - ty.bits())) as i64),
+        }
+    }
+
+    /// The same for an integer type of any width.
+    pub fn wide_constant(&mut self, ty: Type, bits: u128) -> Value {
+        if ty != I128 {
+            return self.constant(ty, bits as u64);
+        }
+        let [low, high] = [bits, bits >> 64].map(|half| self.constant(I64, half as u64));
+        self.ins().iconcat(low, high)
+    }
+
+    /// `value + addend`, wrapping at the value's width.
+    pub fn add(&mut self, value: Value, addend: u64) -> Value {
+        if addend == 0 {
+            return value;
+        }
+        let addend = self.constant(self.type_of(value), addend);
+        self.ins().iadd(value, addend)
+    }
+
+    /// The same bits as another type of the same size.
+    pub fn cast(&mut self, value: Value, ty: Type) -> Value {
+        if self.type_of(value) == ty {
+            value
+        } else {
+            self.ins().bitcast(ty, MemFlagsData::new(), value)
+        }
+    }
+
+    /// The place that is `offset` bytes into the cache's mapping.
+    pub fn field(&self, offset: usize) -> Place {
+        Place(self.base, 0).plus(offset)
+    }
+
+    /// The same, `index << shift` further on.
+    pub fn element(&mut self, offset: usize, index: Value, shift: i64) -> Place {
+        let scaled = if shift == 0 { index } else { self.ins().ishl_imm_u(index, shift) };
+        let base = self.base;
+        Place(self.ins().iadd(base, scaled), 0).plus(offset)
+    }
+
+    pub fn load(&mut self, ty: Type, Place(pointer, offset): Place) -> Value {
+        self.ins().load(ty, FLAGS, pointer, offset)
+    }
+
+    pub fn store(&mut self, value: Value, Place(pointer, offset): Place) {
+        self.ins().store(FLAGS, value, pointer, offset);
+    }
+
+    pub fn store_constant(&mut self, ty: Type, bits: u64, place: Place) {
+        let value = self.constant(ty, bits);
+        self.store(value, place);
+    }
+}
+
+pub(super) fn arguments(values: &[Value]) -> Vec<BlockArg> {
+    values.iter().copied().map(BlockArg::Value).collect()
+}
+
+fn first_block(function: &mut Function) -> (FuncCursor<'_>, Vec<Value>) {
+    let first = function.dfg.make_block();
+    function.layout.append_block(first);
+    let Function { stencil: FunctionStencil { signature, dfg, .. }, .. } = function;
+    let types = signature.params.iter().map(|parameter| parameter.value_type);
+    let parameters = types.map(|ty| dfg.append_block_param(first, ty)).collect();
+    (FuncCursor::new(function).at_bottom(first), parameters)
+}

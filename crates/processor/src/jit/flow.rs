@@ -1,0 +1,197 @@
+//! The blocks of a unit and the edges between them. Garbled conditions become single branches here.
+
+use std::ops::Range;
+
+use fxa_isa::{Op, Pc};
+
+use crate::code::Decoded;
+use crate::shortcut::Shortcut;
+
+/// Jump tables could give a unit edges in the square of its length. It may have this many for each
+/// instruction.
+const MAX_EDGES_PER_INSTRUCTION: usize = 4;
+
+pub(super) struct Block {
+    /// The instructions that run straight through. Any other kind of end stands just after them.
+    pub body: Range<Pc>,
+    pub end: End,
+    pub edges: Vec<Shortcut>,
+    /// Whether a run may start here, with every register at home.
+    pub is_entry: bool,
+    /// Whether an edge comes back to it.
+    pub is_loop_head: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum End {
+    /// One edge.
+    Goto,
+    /// Two edges: for when the branch jumps, and for when it does not.
+    Branch,
+    /// An edge for each index.
+    Table,
+    Call,
+    Return,
+    /// Input, output and `exit` are left to the interpreter.
+    Leave,
+}
+
+impl End {
+    fn of(op: Op) -> Option<Self> {
+        Some(match op {
+            Op::Skip | Op::Jump => Self::Goto,
+            Op::Branch(_) => Self::Branch,
+            Op::JumpTable => Self::Table,
+            Op::Call | Op::CallIndirect => Self::Call,
+            Op::Return => Self::Return,
+            Op::In | Op::Out | Op::Exit => Self::Leave,
+            _ => return None,
+        })
+    }
+
+    /// Whether the run may come back to the next instruction.
+    fn resumes(self) -> bool {
+        matches!(self, Self::Call | Self::Leave)
+    }
+}
+
+/// Where an edge goes. Translated code looks at the step count on all but forward edges.
+#[derive(Clone, Copy)]
+pub(super) enum Course {
+    Forward(usize),
+    Back(usize),
+    Outside,
+}
+
+/// The most that can happen between two looks at the step count.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Stride {
+    pub steps: u64,
+    pub accesses: u64,
+}
+
+impl Stride {
+    pub fn max(self, other: Self) -> Self {
+        Self { steps: self.steps.max(other.steps), accesses: self.accesses.max(other.accesses) }
+    }
+}
+
+/// The blocks, in the order of the code.
+pub(super) struct Flow<'a> {
+    pub code: &'a [Decoded],
+    pub blocks: Vec<Block>,
+}
+
+impl<'a> Flow<'a> {
+    /// What can be reached within `range` from its start, from where its calls return, and from
+    /// `more_entries`. Fails if there are too many edges.
+    pub fn find(code: &'a [Decoded], range: Range<Pc>, more_entries: &[Pc]) -> Option<Self> {
+        let end_at = |pc: Pc| End::of(code[pc as usize].op);
+        let resumed = range.clone().skip(1).filter(|&pc| end_at(pc - 1).is_some_and(End::resumes));
+        let entries: Vec<Pc> =
+            [range.start].into_iter().chain(resumed).chain(more_entries.iter().copied()).collect();
+
+        let local = |pc: Pc| (pc - range.start) as usize;
+        let (mut leads, mut seen) = (vec![false; range.len()], vec![false; range.len()]);
+        let (mut pending, mut edges_left) =
+            (entries.clone(), MAX_EDGES_PER_INSTRUCTION * range.len());
+        while let Some(start) = pending.pop() {
+            leads[local(start)] = true;
+            for pc in start..range.end {
+                if std::mem::replace(&mut seen[local(pc)], true) {
+                    break;
+                }
+                if let Some(end) = end_at(pc) {
+                    let edges = edges(code, pc, end);
+                    edges_left = edges_left.checked_sub(edges.len())?;
+                    pending.extend(edges.iter().map(|e| e.to).filter(|to| range.contains(to)));
+                    break;
+                }
+            }
+        }
+
+        let block = |start: Pc| {
+            let falls = |pc: Pc| pc == range.end || (pc > start && leads[local(pc)]);
+            let mut pc = start;
+            let (end, edges) = loop {
+                if falls(pc) {
+                    break (End::Goto, vec![Shortcut::stay(pc)]);
+                } else if let Some(end) = end_at(pc) {
+                    break (end, edges(code, pc, end));
+                }
+                pc += 1;
+            };
+            Block { body: start..pc, end, edges, is_entry: false, is_loop_head: false }
+        };
+        let blocks = range.clone().filter(|&pc| leads[local(pc)]).map(block).collect();
+        let mut flow = Self { code, blocks };
+        flow.mark(&entries);
+        Some(flow)
+    }
+
+    fn mark(&mut self, entries: &[Pc]) {
+        for &pc in entries {
+            let entry = self.block_at(pc).expect("each entry leads a block");
+            self.blocks[entry].is_entry = true;
+        }
+        for from in 0..self.blocks.len() {
+            for edge in 0..self.blocks[from].edges.len() {
+                if let Course::Back(head) = self.course(from, &self.blocks[from].edges[edge]) {
+                    (self.blocks[head].is_entry, self.blocks[head].is_loop_head) = (true, true);
+                }
+            }
+        }
+    }
+
+    pub fn block_at(&self, pc: Pc) -> Option<usize> {
+        self.blocks.binary_search_by_key(&pc, |block| block.body.start).ok()
+    }
+
+    pub fn course(&self, from: usize, edge: &Shortcut) -> Course {
+        match self.block_at(edge.to) {
+            Some(to) if to > from => Course::Forward(to),
+            Some(to) => Course::Back(to),
+            None => Course::Outside,
+        }
+    }
+
+    pub fn at(&self, pc: Pc) -> &'a Decoded {
+        &self.code[pc as usize]
+    }
+
+    /// The instructions that a block runs before it takes an edge or leaves.
+    pub fn instructions(&self, block: usize) -> Range<Pc> {
+        let Block { body, end, .. } = &self.blocks[block];
+        body.start..body.end + Pc::from(*end != End::Goto)
+    }
+
+    pub fn longest_stride(&self) -> Stride {
+        let mut strides = vec![Stride::default(); self.blocks.len()];
+        for (from, block) in self.blocks.iter().enumerate().rev() {
+            let along = |edge: &Shortcut| {
+                let rest = match self.course(from, edge) {
+                    Course::Forward(to) => strides[to],
+                    Course::Back(_) | Course::Outside => Stride::default(),
+                };
+                Stride { steps: rest.steps + u64::from(edge.steps), ..rest }
+            };
+            let mut stride = block.edges.iter().map(along).fold(Stride::default(), Stride::max);
+            for pc in self.instructions(from) {
+                stride.steps += 1;
+                stride.accesses += u64::from(self.at(pc).transfer().is_some());
+            }
+            strides[from] = stride;
+        }
+        strides.into_iter().fold(Stride::default(), Stride::max)
+    }
+}
+
+fn edges(code: &[Decoded], pc: Pc, end: End) -> Vec<Shortcut> {
+    let (instruction, from) = (&code[pc as usize], |pc| Shortcut::find(code, pc));
+    match end {
+        End::Goto => vec![from(pc)],
+        End::Branch => vec![from(instruction.target(pc)), from(pc + 1)],
+        End::Table => (pc + 1..=pc + 1 + instruction.immediate as Pc).map(from).collect(),
+        End::Call | End::Return | End::Leave => Vec::new(),
+    }
+}

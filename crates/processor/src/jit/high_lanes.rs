@@ -1,0 +1,139 @@
+//! The high lanes of wide words. They hold only offset, and steer nothing.
+//!
+//! Most instructions give their result the high lane of a constant, and trailers add constants that
+//! cancel, so each lane is kept as a known constant or as its home plus one.
+
+use std::mem::offset_of;
+
+use cranelift_codegen::ir::types::{I64, I128};
+use cranelift_codegen::ir::{InstBuilder, Type, Value};
+use fxa_cipher::{Masked, OffsetBits};
+use fxa_isa::Register;
+
+use super::emitter::{Emitter, Place};
+use super::needs::{Set, members};
+use super::state::State;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Lane {
+    plus_home: bool,
+    known: u128,
+}
+
+impl Lane {
+    const HOME: Self = Self { plus_home: true, known: 0 };
+}
+
+/// With 32-bit words there are no lanes, and the methods that change them do nothing.
+#[derive(Clone)]
+pub(super) struct HighLanes {
+    ty: Type,
+    lanes: Vec<Lane>,
+}
+
+fn home(emitter: &Emitter, register: Register) -> Place {
+    emitter.field(offset_of!(State, high) + size_of::<u128>() * register.index())
+}
+
+fn high_lane(word: Masked) -> u128 {
+    word.with_low(0).reveal(OffsetBits::B128)
+}
+
+impl HighLanes {
+    pub fn at_home(bits: OffsetBits) -> Self {
+        let mut lanes = vec![Lane::HOME; if bits.is_wide() { Register::COUNT } else { 0 }];
+        if let Some(zer) = lanes.first_mut() {
+            zer.plus_home = false;
+        }
+        Self { ty: if bits == OffsetBits::B128 { I128 } else { I64 }, lanes }
+    }
+
+    pub fn exist(&self) -> bool {
+        !self.lanes.is_empty()
+    }
+
+    /// Gives a register the high lane of a constant.
+    pub fn set(&mut self, register: Register, constant: Masked) {
+        if let Some(lane) = self.lanes.get_mut(register.index()) {
+            *lane = Lane { plus_home: false, known: high_lane(constant) };
+        }
+    }
+
+    /// `result ← a ± b + addend`.
+    pub fn combine(
+        &mut self,
+        emitter: &mut Emitter,
+        result: Register,
+        [a, b]: [Register; 2],
+        subtracts: bool,
+        addend: Masked,
+    ) {
+        if !self.exist() {
+            return;
+        }
+        let [first, second] = [a, b].map(|register| self.lanes[register.index()]);
+        let signed = if subtracts { second.known.wrapping_neg() } else { second.known };
+        let known = first.known.wrapping_add(signed).wrapping_add(high_lane(addend));
+        let plus_home = first.plus_home || second.plus_home;
+        if second.plus_home || (first.plus_home && a != result) {
+            let mut sum = match first.plus_home {
+                true => emitter.load(self.ty, home(emitter, a)),
+                false => emitter.wide_constant(self.ty, 0),
+            };
+            if second.plus_home {
+                // No carry may come up from the low 32 bits.
+                let mask = emitter.wide_constant(self.ty, u128::MAX << 32);
+                let other = emitter.load(self.ty, home(emitter, b));
+                let other = emitter.ins().band(other, mask);
+                sum = if subtracts {
+                    emitter.ins().isub(sum, other)
+                } else {
+                    emitter.ins().iadd(sum, other)
+                };
+            }
+            emitter.store(sum, home(emitter, result));
+        }
+        self.lanes[result.index()] = Lane { plus_home, known };
+    }
+
+    pub fn value(&self, emitter: &mut Emitter, register: Register) -> Value {
+        let Lane { plus_home, known } = self.lanes[register.index()];
+        let known = emitter.wide_constant(self.ty, known);
+        if !plus_home {
+            return known;
+        }
+        let at_home = emitter.load(self.ty, home(emitter, register));
+        emitter.ins().iadd(at_home, known)
+    }
+
+    /// Gives a register the lane that is at `place`.
+    pub fn load(&mut self, emitter: &mut Emitter, register: Register, place: Place) {
+        let lane = emitter.load(self.ty, place);
+        emitter.store(lane, home(emitter, register));
+        self.lanes[register.index()] = Lane::HOME;
+    }
+
+    /// Brings the homes of some registers up to date.
+    pub fn send_home(&mut self, emitter: &mut Emitter, registers: Set) {
+        for register in members(if self.exist() { registers } else { 0 }) {
+            if self.lanes[register.index()] != Lane::HOME {
+                let lane = self.value(emitter, register);
+                emitter.store(lane, home(emitter, register));
+            }
+        }
+        self.forget(registers);
+    }
+
+    /// Takes the homes of some registers to be up to date.
+    pub fn forget(&mut self, registers: Set) {
+        for register in members(if self.exist() { registers } else { 0 }) {
+            self.lanes[register.index()] = Lane::HOME;
+        }
+    }
+
+    /// The registers whose lanes are the same here and in `other`.
+    pub fn agreeing(&self, other: &Self) -> Set {
+        let pairs = self.lanes.iter().zip(&other.lanes).enumerate();
+        pairs.fold(0, |set, (index, (own, other))| set | Set::from(own == other) << index)
+    }
+}

@@ -1,0 +1,76 @@
+//! The window: the top of the plain stack, where spilled registers go, held whole in the cache.
+//!
+//! While it is open its lines lie side by side in frames of their own and are never evicted, so
+//! translated code checks the stack pointer once and then reaches a spill with one move. Those
+//! frames count against the cache's size. No engine charges its lines to the memory limit.
+
+use fxa_cipher::{LINE_BYTES, LINE_WORDS, LineNumber, Space};
+use fxa_isa::memory_map::STACK;
+use fxa_job::Cause;
+
+use super::cache::{BUFFER, Tenant};
+use super::{CacheView, Memory};
+
+/// The size of the window.
+pub(crate) const BYTES: u32 = 32 << 10;
+/// Its lowest address.
+pub(crate) const START: u32 = STACK.end - BYTES;
+/// Where that address is in the cache's mapping.
+pub(crate) const PLACE: usize = CacheView::FRAMES + FIRST_FRAME * LINE_BYTES;
+
+pub(super) const LINES: usize = BYTES as usize / LINE_BYTES;
+pub(super) const FIRST_FRAME: usize = BUFFER + 1;
+
+pub(super) fn contains(line: LineNumber) -> bool {
+    line.space() == Space::Plain && line.address() >= START
+}
+
+fn frames_and_lines() -> impl Iterator<Item = (usize, LineNumber)> {
+    let addresses = (START..STACK.end).step_by(LINE_BYTES);
+    (FIRST_FRAME..).zip(addresses.map(|address| LineNumber::containing(Space::Plain, address)))
+}
+
+impl Memory {
+    /// Brings every line of the window into its frame, if the cache has frames for it.
+    #[inline]
+    pub fn open_window(&mut self) -> Result<(), Cause> {
+        if self.window_is_open || !self.cache.has_window() { Ok(()) } else { self.fill_window() }
+    }
+
+    #[cold]
+    fn fill_window(&mut self) -> Result<(), Cause> {
+        for (frame, line) in frames_and_lines() {
+            if let Some(elsewhere) = self.cache.find(line) {
+                self.evict(elsewhere);
+            }
+            let index = self.touch(line)?;
+            let stored = self.table.stored(index);
+            if let Some((slot, nonce)) = stored {
+                self.misses += 1;
+                (self.codec.decrypt(line, nonce, self.unit.blocks(slot), self.cache.frame(frame)))
+                    .map_err(|_| Cause::Tampered)?;
+            } else {
+                self.codec.blank(line, self.cache.frame(frame));
+            }
+            self.cache.admit(frame, Tenant { line, index, slot: stored.map(|(slot, _)| slot) });
+        }
+        self.window_is_open = true;
+        Ok(())
+    }
+
+    /// Stores through the window set no dirty flag, so this sets that of each line that has ever
+    /// been written. Spilled words have their offsets on, so no nominal value decides that.
+    pub(super) fn close_window(&mut self) {
+        if !std::mem::take(&mut self.window_is_open) {
+            return;
+        }
+        for (frame, line) in frames_and_lines() {
+            let stored = self.table.find(line).and_then(|index| self.table.stored(index));
+            self.codec.blank(line, self.cache.frame(BUFFER));
+            let changed = (0..LINE_WORDS).any(|index| {
+                self.cache.frame(BUFFER).word(index) != self.cache.frame(frame).word(index)
+            });
+            *self.cache.dirty(line) |= u8::from(changed || stored.is_some());
+        }
+    }
+}
