@@ -15,20 +15,32 @@ struct Build {
     name: &'static str,
     flags: &'static str,
     engines: &'static [Engine],
+    /// Whether the jit translates even the code that is not hot, which takes longer.
+    at_once: bool,
 }
 
 /// Storms multiply the steps, and use no instruction that the other builds leave out.
 const INTERP: &[Engine] = &[Engine::Interp];
 
 const BUILDS: &[Build] = &[
-    Build { name: "O2", flags: "-O2", engines: Engine::ALL },
-    Build { name: "O0", flags: "-O0", engines: Engine::ALL },
-    Build { name: "O2-direct", flags: "-O2 --conditions direct", engines: Engine::ALL },
-    Build { name: "O0-direct", flags: "-O0 --conditions direct", engines: Engine::ALL },
-    Build { name: "entry", flags: "--arrays entry", engines: INTERP },
-    Build { name: "shared", flags: "--arrays shared", engines: INTERP },
-    Build { name: "64-bit", flags: "--offset-bits 64", engines: Engine::ALL },
-    Build { name: "128-bit", flags: "--offset-bits 128", engines: Engine::ALL },
+    Build { name: "O2", flags: "-O2", engines: Engine::ALL, at_once: true },
+    Build { name: "O0", flags: "-O0", engines: Engine::ALL, at_once: false },
+    Build {
+        name: "O2-direct",
+        flags: "-O2 --conditions direct",
+        engines: Engine::ALL,
+        at_once: false,
+    },
+    Build {
+        name: "O0-direct",
+        flags: "-O0 --conditions direct",
+        engines: Engine::ALL,
+        at_once: false,
+    },
+    Build { name: "entry", flags: "--arrays entry", engines: INTERP, at_once: false },
+    Build { name: "shared", flags: "--arrays shared", engines: INTERP, at_once: false },
+    Build { name: "64-bit", flags: "--offset-bits 64", engines: Engine::ALL, at_once: false },
+    Build { name: "128-bit", flags: "--offset-bits 128", engines: Engine::ALL, at_once: false },
 ];
 
 fn main() -> std::io::Result<ExitCode> {
@@ -61,6 +73,7 @@ fn check(case: &Case, build: &Build) -> Result<(), Failed> {
         let stdin = case.stdin.as_ref().map(File::open).transpose()?;
         let run = Command::new(FXA)
             .args(["run", "--max-steps", "2000000000", "--engine", engine.name()])
+            .args(build.at_once.then_some("--translate-at-once"))
             .arg(&program)
             .arg("--")
             .args(&case.args)
