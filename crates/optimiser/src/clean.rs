@@ -142,7 +142,7 @@ fn join_straight_lines(function: &mut Function, replaced: &mut Substitution) -> 
 }
 
 /// The values that some block uses without defining them.
-fn used_abroad(function: &Function) -> EntitySet<Value> {
+pub(crate) fn used_abroad(function: &Function) -> EntitySet<Value> {
     let homes = homes(function);
     let mut abroad = EntitySet::new();
     for (block, data) in &function.blocks {

@@ -35,6 +35,7 @@
 //! | `loops::unroll` | unrolls small constant loops whole | their indices become constants |
 //! | `loops::hoist` | moves invariants out | as far as the registers allow |
 //! | `loops::registers` | keeps memory that a loop rewrites in a value | no accesses in the loop |
+//! | `loops::idle` | removes loops that only count | the other passes leave them behind |
 //!
 //! Last, `finish` makes each `Index` plain arithmetic, which is numbered and hoisted again,
 //! `loops::induction` reduces its strength, and arithmetic sinks to the branch that needs it.
@@ -54,6 +55,7 @@ mod edit;
 mod facts;
 mod finish;
 mod fold;
+mod formats;
 mod library;
 mod loops;
 mod memory;
@@ -83,9 +85,10 @@ pub enum Level {
 }
 
 /// Moves every local whose address does not escape out of memory and into SSA values, and removes
-/// the code that constant conditions rule out. Every level needs it, since only a value gets a new
-/// offset at each write.
+/// the code that constant conditions and constant formats rule out. Every level needs it, since only
+/// a value gets a new offset at each write.
 pub fn prepare(module: &mut Module) {
+    formats::drop_unused_conversions(module);
     for symbol in module.symbols.keys() {
         if let Some(function) = module.function_mut(symbol) {
             promote::promote_all(function);

@@ -26,10 +26,15 @@ pub(crate) enum Builtin {
     Strlen,
 }
 
+/// The library's source file that defines `symbol`, if one does.
+pub(crate) fn library_file(module: &Module, symbol: Symbol) -> Option<&str> {
+    let location = Some(module.symbols[symbol].definition.location()).filter(|l| l.is_known())?;
+    module.files[location.file].strip_prefix(LIBRARY_FILES)
+}
+
 /// Whether `symbol` is defined in the library.
 pub(crate) fn is_library(module: &Module, symbol: Symbol) -> bool {
-    let location = module.symbols[symbol].definition.location();
-    location.is_known() && module.files[location.file].starts_with(LIBRARY_FILES)
+    library_file(module, symbol).is_some()
 }
 
 /// What `symbol` does, if it is the library's own. A program may define the same names otherwise.

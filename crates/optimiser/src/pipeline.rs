@@ -162,6 +162,9 @@ impl Passes<'_> {
         self.run("promotion in loops", loops::promote_in_loops);
         self.scalars();
         self.straighten();
+        if self.run("idle loops", |f, _| loops::remove_idle_loops(f)) {
+            self.sweep();
+        }
         clean_cfg(self.function);
     }
 

@@ -35,6 +35,13 @@ impl Algebra<'_> {
             if let Some((minuend, _)) = self.given_by(Sub, x).filter(|&(_, taken)| taken == y) {
                 return Some(minuend);
             }
+            // An access adds a static address for nothing, if that comes last.
+            if let Some((distance, object @ Operand::Symbol(..))) = self.given_by(Add, x)
+                && y.value().is_some()
+            {
+                let distance = self.make(Add, width, &[distance, y]);
+                return Some(self.make(Add, width, &[distance, object]));
+            }
         }
         self.rotation(Add, width, a, b)
     }

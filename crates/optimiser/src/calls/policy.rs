@@ -21,6 +21,9 @@ const REPEATED: usize = 70;
 const IN_LOOP: usize = 160;
 /// The greatest that has no other call, and so leaves nothing behind.
 const ONLY_CALL: usize = 1200;
+/// The same where the caller is the library's. Each caller optimises its callees' code again, and
+/// the library's chains of calls are long.
+const ONLY_CALL_IN_LIBRARY: usize = 100;
 /// The greatest that is copied into itself, once.
 const RECURSIVE: usize = 48;
 
@@ -151,6 +154,9 @@ impl<'a> Inliner<'a> {
                 _ if size > HUGE => TINY,
                 limit if is_demanded => limit,
                 _ if is_cold || size + profile.size > greatest => TINY,
+                limit if is_only_call && library::is_library(module, symbol) => {
+                    limit.max(ONLY_CALL_IN_LIBRARY)
+                }
                 _ if is_only_call => ONLY_CALL,
                 limit => limit,
             };

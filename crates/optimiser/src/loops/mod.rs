@@ -1,6 +1,7 @@
 //! Loops: finding them, reshaping them, and moving work out of them.
 
 mod hoist;
+mod idle;
 mod induction;
 mod registers;
 mod rotate;
@@ -12,6 +13,7 @@ use fxa_ir::{Block, Cfg, Dominators, Edge, Function, InstKind, Terminator};
 use crate::clean::sort_blocks;
 pub use fxa_ir::{Loop, Loops};
 pub(crate) use hoist::hoist_invariants;
+pub(crate) use idle::remove_idle_loops;
 pub(crate) use induction::reduce_strength;
 pub(crate) use registers::promote_in_loops;
 pub(crate) use rotate::rotate_loops;
