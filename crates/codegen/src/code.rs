@@ -20,6 +20,8 @@ pub enum Named {
     Function(Symbol),
     /// The declared stripe that it loads from at a run-time address.
     Stripe(u32),
+    /// Its result, as public.
+    Reveal,
 }
 
 pub struct Code {
@@ -66,6 +68,7 @@ impl Code {
         match names {
             Some(Named::Function(function)) => self.references.push((pc, function)),
             Some(Named::Stripe(stripe)) => self.program.indexed_loads.push((pc, stripe)),
+            Some(Named::Reveal) => self.program.reveals.push(pc),
             None => {}
         }
         let origin = self.origins.of(location, self.enclosing, &mut self.program.debug);

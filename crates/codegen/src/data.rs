@@ -1,5 +1,7 @@
 //! Where static objects go, and the first contents of memory.
 
+use std::ops::Range;
+
 use fxa_ir::{Definition, Module, Symbol};
 use fxa_isa::memory_map;
 use fxa_program::{Cell, Form, OffsetVar, Segment};
@@ -12,17 +14,23 @@ use crate::code::Code;
 /// Leaves the rest of the data region to the heap.
 pub const LIMIT: u32 = 1 << 31;
 const HEAP_ALIGNMENT: u32 = 16;
+/// Oblivious code also runs the paths not taken, whose subscripts may fall short of an array.
+const OBLIVIOUS_MARGIN: u32 = 1 << 24;
 
 /// The address of each symbol that is not a function.
 pub struct Addresses {
     of: FxHashMap<Symbol, u32>,
     /// The keyed objects that a job must carry, in ascending order. They come first in memory.
     initialised: Vec<Symbol>,
-    initialised_end: u32,
+    initialised_range: Range<u32>,
 }
 
 impl Addresses {
-    pub fn assign(module: &Module, symbols: &[Symbol]) -> Result<Self, CodegenError> {
+    pub fn assign(
+        module: &Module,
+        symbols: &[Symbol],
+        oblivious: bool,
+    ) -> Result<Self, CodegenError> {
         let objects = symbols.iter().filter_map(|&symbol| Some((symbol, module.data(symbol)?)));
         let protected: FxHashSet<_> = module.protected.iter().map(|object| object.symbol).collect();
         // An initialised object is carried whole, so that a job's length does not show its zeros.
@@ -32,7 +40,8 @@ impl Addresses {
         });
 
         let mut of = FxHashMap::default();
-        let mut end = u64::from(memory_map::DATA.start);
+        let start = memory_map::DATA.start + if oblivious { OBLIVIOUS_MARGIN } else { 0 };
+        let mut end = u64::from(start);
         let mut place_all = |objects: &[(Symbol, &fxa_ir::Data)]| {
             for &(symbol, data) in objects {
                 let address = end.next_multiple_of(data.object.alignment.max(4).into());
@@ -48,7 +57,7 @@ impl Addresses {
             }
             Ok(end as u32)
         };
-        let initialised_end = place_all(&initialised)?;
+        let initialised_range = start..place_all(&initialised)?;
         let heap = place_all(&zeroed)?.next_multiple_of(HEAP_ALIGNMENT);
         for &symbol in symbols {
             if matches!(module.symbols[symbol].definition, Definition::HeapStart) {
@@ -56,7 +65,7 @@ impl Addresses {
             }
         }
         let initialised = initialised.into_iter().map(|(symbol, _)| symbol).collect();
-        Ok(Self { of, initialised, initialised_end })
+        Ok(Self { of, initialised, initialised_range })
     }
 
     /// The address of `symbol`, unless it is a function.
@@ -86,8 +95,8 @@ impl Image<'_> {
     }
 
     pub fn keyed(&self) -> Vec<Segment> {
-        let address = memory_map::DATA.start;
-        let mut bytes = vec![0; (self.addresses.initialised_end - address) as usize];
+        let address = self.addresses.initialised_range.start;
+        let mut bytes = vec![0; self.addresses.initialised_range.len()];
         for &symbol in &self.addresses.initialised {
             self.fill(symbol, &mut bytes[(self.addresses.of[&symbol] - address) as usize..]);
         }

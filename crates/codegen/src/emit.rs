@@ -171,6 +171,10 @@ impl Emitter<'_> {
                 sweep.expand(masked, self.variables).into_iter().for_each(|step| self.push(step));
                 self.body[first].names = sweep.within_stripe.map(Named::Stripe);
             }
+            Kind::Simple(ref simple) if simple.reveals => {
+                let (instruction, location) = (self.simple(simple, registers), self.location);
+                self.body.push(Emitted { instruction, names: Some(Named::Reveal), location });
+            }
             Kind::Simple(ref simple) => {
                 self.push_naming(self.simple(simple, registers), simple.function)
             }

@@ -75,7 +75,7 @@ pub fn generate(mut module: Module, protection: Protection) -> Result<Program, C
     }
 
     let mut variables = Variables::default();
-    let addresses = Addresses::assign(&module, &symbols)?;
+    let addresses = Addresses::assign(&module, &symbols, protection.oblivious)?;
     let conventions = Conventions::agree(&module, &symbols, &mut variables);
     let select = |&symbol: &Symbol| select::select(&module, symbol, &addresses, &conventions);
     let functions: Vec<_> = functions.iter().map(select).collect::<Result<_, _>>()?;

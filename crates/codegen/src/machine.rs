@@ -41,12 +41,14 @@ pub struct Simple {
     /// A function whose address adds to `nominal`.
     pub function: Option<Symbol>,
     pub immediate: i32,
+    /// Whether its result is declared public.
+    pub reveals: bool,
 }
 
 impl Simple {
     pub fn new(op: Op, result: Option<Virtual>, sources: &[Source]) -> Self {
         let sources = std::array::from_fn(|i| sources.get(i).copied().unwrap_or(Source::Zero));
-        Self { op, result, sources, nominal: 0, function: None, immediate: 0 }
+        Self { op, result, sources, nominal: 0, function: None, immediate: 0, reveals: false }
     }
 
     /// `result ← source + nominal`, under a new offset. A pair's halves add apart.

@@ -142,6 +142,8 @@ pub enum InstKind {
     EntryStack,
     /// An empty `asm`: the operands count as used, and all memory as read and written.
     Barrier(Vec<Operand>),
+    /// A word as it is, declared public: oblivious code may branch on the result.
+    Reveal(Operand),
 }
 
 /// A function call.
@@ -263,9 +265,10 @@ macro_rules! visitors {
                     Self::Index { base: a, index: b, .. }
                     | Self::Store { address: a, value: b, .. }
                     | Self::Copy { to: a, from: b, .. } => [a, b].into_iter().for_each(visit),
-                    Self::Load { address: a, .. } | Self::Clear { to: a, .. } | Self::Out(_, a) => {
-                        visit(a);
-                    }
+                    Self::Load { address: a, .. }
+                    | Self::Clear { to: a, .. }
+                    | Self::Out(_, a)
+                    | Self::Reveal(a) => visit(a),
                     Self::Call(Call { callee, arguments, .. }) => {
                         std::iter::once(callee).chain(arguments).for_each(visit);
                     }
@@ -322,6 +325,7 @@ impl InstKind {
             Self::Index { .. }
             | Self::VariadicArguments
             | Self::In(_)
+            | Self::Reveal(_)
             | Self::ReturnAddress
             | Self::EntryStack => Some(Width::Word),
             Self::Store { .. }

@@ -55,6 +55,7 @@ impl Display for Inst {
             InstKind::VariadicArguments => f.write_str("variadic_arguments"),
             InstKind::In(stream) => write!(f, "in {stream:?}"),
             InstKind::Out(stream, byte) => write!(f, "out {stream:?}, {byte}"),
+            InstKind::Reveal(word) => write!(f, "reveal {word}"),
             InstKind::ReturnAddress => f.write_str("return_address"),
             InstKind::EntryStack => f.write_str("entry_stack"),
             InstKind::Barrier(operands) => write!(f, "barrier({})", List(operands)),

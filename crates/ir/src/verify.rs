@@ -156,7 +156,7 @@ fn verify_inst(function: &Function, inst: &Inst) -> Verdict {
         InstKind::Call(call) => words(&[call.callee]),
         InstKind::In(stream) if !stream.is_input() => Err("not an input stream".into()),
         InstKind::Out(stream, _) if stream.is_input() => Err("not an output stream".into()),
-        &InstKind::Out(_, byte) => words(&[byte]),
+        &InstKind::Out(_, word) | &InstKind::Reveal(word) => words(&[word]),
         InstKind::VariadicArguments if !function.signature.variadic => {
             Err("the function is not variadic".into())
         }

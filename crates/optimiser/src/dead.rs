@@ -12,6 +12,7 @@ fn has_effect(kind: &InstKind) -> bool {
         InstKind::Load { volatile, address, .. } => *volatile || address.bits().is_some(),
         InstKind::Compute(..)
         | InstKind::Index { .. }
+        | InstKind::Reveal(_)
         | InstKind::VariadicArguments
         | InstKind::ReturnAddress
         | InstKind::EntryStack => false,

@@ -111,6 +111,7 @@ impl Numbering<'_> {
             }
             InstKind::Copy { to, from, bytes } if bytes == 0 || to == from => return None,
             InstKind::Clear { bytes: 0, .. } => return None,
+            InstKind::Reveal(word) if word.value().is_none() => return Some(word),
             InstKind::Call(ref call)
                 if let Some(result) = library::expand(&mut self.algebra, self.facts, call) =>
             {

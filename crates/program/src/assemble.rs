@@ -94,6 +94,10 @@ impl Program {
             }
             ".reads_stripe" => self.indexed_loads.push((pc, fields.number()?)),
             ".insecure_no_offsets" => self.protection.insecure_no_offsets = true,
+            ".oblivious" => self.protection.oblivious = true,
+            ".unroll" => (self.protection.oblivious, self.protection.unroll) = (true, true),
+            ".reveal" if self.reveals.last() == Some(&pc) => {}
+            ".reveal" => self.reveals.push(pc),
             ".variables" => (self.offsets, self.coins) = (fields.number()?, fields.number()?),
             ".file" => self.debug.files.push(fields.next("a file name", unescape)?),
             ".inlined" => self.debug.inlined.push(fields.next("a name", unescape)?),

@@ -49,8 +49,14 @@ impl Program {
         writeln!(f, ".arrays {}", self.protection.arrays.name())?;
         writeln!(f, ".conditions {}", self.protection.conditions.name())?;
         writeln!(f, ".offset_bits {}", self.protection.offset_bits.name())?;
-        if self.protection.insecure_no_offsets {
-            writeln!(f, ".insecure_no_offsets")?;
+        for (is_set, directive) in [
+            (self.protection.insecure_no_offsets, ".insecure_no_offsets"),
+            (self.protection.oblivious, ".oblivious"),
+            (self.protection.unroll, ".unroll"),
+        ] {
+            if is_set {
+                writeln!(f, "{directive}")?;
+            }
         }
         writeln!(f, ".variables {} {}", self.offsets, self.coins)?;
         self.debug.files.iter().try_for_each(|file| writeln!(f, ".file {}", Escaped(file)))?;
@@ -75,6 +81,9 @@ impl Program {
             }
             if let Some((_, stripe)) = indexed_loads.next_if(|load| load.0 == pc) {
                 writeln!(f, ".reads_stripe {stripe}")?;
+            }
+            if self.reveals.binary_search(&pc).is_ok() {
+                writeln!(f, ".reveal")?;
             }
             write!(f, "    {instruction:63} # {pc}")?;
             match instruction.target(pc) {

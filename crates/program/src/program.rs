@@ -25,6 +25,9 @@ pub struct Program {
     pub stripes: Vec<Vec<u32>>,
     /// Each `lw` at a run-time address, in ascending order, with the number of the stripe it reads.
     pub indexed_loads: Vec<(Pc, u32)>,
+    /// Each instruction whose result oblivious code may branch on, whatever it came from, in
+    /// ascending order.
+    pub reveals: Vec<Pc>,
     /// The functions, in ascending order, with what each agrees with its callers.
     pub functions: Vec<Function>,
     /// Names and source lines.
@@ -42,6 +45,10 @@ pub struct Protection {
     pub offset_bits: OffsetBits,
     /// Whether every offset is sealed as zero: the control for experiments.
     pub insecure_no_offsets: bool,
+    /// Whether the instructions run and the addresses touched are the same for all inputs of one length.
+    pub oblivious: bool,
+    /// Whether oblivious code is also one straight line.
+    pub unroll: bool,
 }
 
 /// The scheme for objects that stay in memory: arrays, globals, and locals whose address is taken.
@@ -199,6 +206,7 @@ impl Default for Program {
             cells: Vec::new(),
             stripes: Vec::new(),
             indexed_loads: Vec::new(),
+            reveals: Vec::new(),
             functions: Vec::new(),
             debug: DebugInfo::default(),
         }

@@ -72,6 +72,7 @@ impl Solver<'_> {
             InstKind::Load { kind, address, .. } => {
                 return self.load(&self.pointer(context, address), kind.size(), at);
             }
+            InstKind::Reveal(word) => return self.pointer(context, word),
             InstKind::Call(ref call) => return self.call(context, site, call, at),
             InstKind::Store { size, address, value, .. } => {
                 self.store(

@@ -210,6 +210,10 @@ impl Selector<'_> {
                 let (source, number) = self.caller_state(&inst.kind);
                 self.push_simple(Op::Compute(Operation::Add), result, &[source], number);
             }
+            InstKind::Reveal(word) => {
+                let copy = Simple::new(Op::Compute(Operation::Add), result, &[self.source(word)]);
+                self.push(Kind::Simple(Simple { reveals: true, ..copy }));
+            }
             InstKind::Barrier(_) => {}
             InstKind::Index { .. } | InstKind::Copy { .. } | InstKind::Clear { .. } => {
                 unreachable!("legalising expands `{inst}`")
