@@ -52,6 +52,12 @@ impl fmt::Display for Fault {
 impl Output {
     pub(crate) fn new(written: fxa_seal::Output, debug: &DebugInfo) -> Self {
         let ending = match written.ending {
+            _ if let Some((file, line)) = written.overrun => {
+                let fault = fxa_job::Fault { cause: Cause::BoundExceeded, pc: 0, address: 0 };
+                let place =
+                    debug.files().nth(file as usize).map(|file| format!("at {file}:{line}"));
+                Ending::Fault(Fault { fault, place, callers: Vec::new() })
+            }
             fxa_job::Ending::Exit(status) => Ending::Exit(status),
             fxa_job::Ending::Fault(fault) => {
                 Ending::Fault(Fault { fault, place: debug.describe(fault.pc), callers: Vec::new() })

@@ -17,12 +17,26 @@ pub enum Stream {
     FilesIn,
     /// Files written, in the form of [`Stream::FilesIn`].
     FilesOut,
+    /// Output whose length is secret, as pairs of bytes. The first names the stream that the
+    /// second belongs to, or is 0 if the second is padding, or is [`Stream::OVERRUN`].
+    Guarded,
 }
 
 impl Stream {
     /// Every stream, in the order of their numbers.
-    pub const ALL: [Self; 6] =
-        [Self::Stdin, Self::Stdout, Self::Stderr, Self::Arguments, Self::FilesIn, Self::FilesOut];
+    pub const ALL: [Self; 7] = [
+        Self::Stdin,
+        Self::Stdout,
+        Self::Stderr,
+        Self::Arguments,
+        Self::FilesIn,
+        Self::FilesOut,
+        Self::Guarded,
+    ];
+
+    /// On [`Stream::Guarded`], marks the eight bytes that name a loop which passed its bound: its
+    /// line, then its file's number, each a little-endian word.
+    pub const OVERRUN: u8 = 0xff;
 
     /// The stream with this number.
     pub fn from_number(number: i32) -> Option<Self> {

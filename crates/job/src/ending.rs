@@ -52,6 +52,8 @@ pub enum Cause {
     Tampered,
     /// The job left an input stream open, and nobody supplied the rest.
     InputMissing,
+    /// An oblivious loop needed more turns than its bound. The processor never learns of it.
+    BoundExceeded,
 }
 
 impl Cause {
@@ -109,6 +111,7 @@ impl fmt::Display for Fault {
             Cause::Interrupted => write!(f, "the run was interrupted"),
             Cause::Tampered => write!(f, "memory or input was tampered with"),
             Cause::InputMissing => write!(f, "the job needs input that it was not given"),
+            Cause::BoundExceeded => return write!(f, "a loop exceeded its bound"),
         }?;
         write!(f, " at pc {pc}")
     }

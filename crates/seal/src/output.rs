@@ -17,6 +17,9 @@ pub struct Output {
     pub files: Vec<File>,
     /// The exit status, or the fault.
     pub ending: Ending,
+    /// The number of the file, and the line, of an oblivious loop that passed its bound. The
+    /// output ends there, and the exit status means nothing.
+    pub overrun: Option<(u32, u32)>,
 }
 
 /// Bytes that were written to one stream with nothing to the other between them.
@@ -64,6 +67,9 @@ pub(crate) struct Receiver {
     offsets: KeyedOffsets,
     position: u64,
     files: Vec<u8>,
+    /// The first byte of a pair on the guarded stream, until the second comes.
+    tag: Option<u8>,
+    overrun: Vec<u8>,
     /// The text that nobody has taken yet.
     pub text: Vec<Text>,
 }
@@ -75,6 +81,8 @@ impl Receiver {
             offsets: key.job_cipher(masking).offsets,
             position: 0,
             files: Vec::new(),
+            tag: None,
+            overrun: Vec::new(),
             text: Vec::new(),
         }
     }
@@ -87,19 +95,41 @@ impl Receiver {
         for word in words.iter() {
             let (stream, byte) = self.cipher().decrypt_output(self.position, &word)?;
             self.position += 1;
-            match self.text.last_mut() {
-                _ if stream == Stream::FilesOut => self.files.push(byte),
-                Some(text) if text.stream == stream => text.bytes.push(byte),
-                _ => self.text.push(Text { stream, bytes: vec![byte] }),
+            match stream {
+                Stream::Guarded => self.unguard(byte),
+                _ => self.append(stream, byte),
             }
         }
         Ok(())
+    }
+
+    fn append(&mut self, stream: Stream, byte: u8) {
+        match (stream, self.text.last_mut()) {
+            (Stream::FilesOut, _) => self.files.push(byte),
+            (_, Some(text)) if text.stream == stream => text.bytes.push(byte),
+            (Stream::Stdout | Stream::Stderr, _) => {
+                self.text.push(Text { stream, bytes: vec![byte] })
+            }
+            _ => {}
+        }
+    }
+
+    fn unguard(&mut self, byte: u8) {
+        match self.tag.take() {
+            None => self.tag = Some(byte),
+            Some(Stream::OVERRUN) => self.overrun.push(byte),
+            Some(tag) => {
+                Stream::from_number(tag.into()).into_iter().for_each(|to| self.append(to, byte))
+            }
+        }
     }
 
     pub fn finish(self, ending: &EncryptedEnding) -> Result<Output, ForeignWord> {
         let ending = self.cipher().decrypt_ending(self.position, ending)?;
         let mut stream = &self.files[..];
         let files = std::iter::from_fn(|| File::take(&mut stream)).collect();
-        Ok(Output { text: self.text, files, ending })
+        let overrun = self.overrun.first_chunk().map(|&bytes| u64::from_le_bytes(bytes));
+        let overrun = overrun.map(|place| ((place >> 32) as u32, place as u32));
+        Ok(Output { text: self.text, files, ending, overrun })
     }
 }
