@@ -14,6 +14,7 @@ const FUNCTIONS: &[(&str, &str)] = &[
     ("ptr size size", "calloc aligned_alloc __fxa_alloca"),
     ("ptr ptr size", "realloc"),
     ("void ptr", "free"),
+    ("void size", "__fxa_bound"),
     ("ptr ptr cptr size", "memcpy memmove mempcpy"),
     ("ptr ptr int size", "memset"),
     ("ptr cptr int size", "memchr"),

@@ -25,7 +25,7 @@ use crate::check::Checker;
 use crate::context::{Context, Reported, Result};
 use crate::limits;
 use crate::name::Name;
-use crate::options::Warnings;
+use crate::options::{Warning, Warnings};
 use crate::preprocess::{Pragma, PragmaEffect, Preprocessed};
 use crate::token::{Kind, Reservation, Token, keywords};
 use crate::types::Type;
@@ -55,6 +55,8 @@ struct Pragmas<'c> {
     pack: Option<u32>,
     pushed_warnings: Vec<Warnings>,
     weak: Vec<Name>,
+    /// The last `#pragma fxa bound`: the token that follows it, and its number.
+    bound: Option<(usize, u32)>,
 }
 
 pub(crate) fn parse(cx: &mut Context, source: &mut Preprocessed) -> Result<Unit> {
@@ -99,6 +101,7 @@ impl Parser<'_, '_> {
 
     fn apply_pragmas(&mut self) {
         let (pragmas, warnings) = (&mut self.pragmas, &mut self.ck.cx.warnings);
+        let mut misplaced = None;
         while let [pragma, rest @ ..] = pragmas.ahead
             && pragma.before_token <= self.at
         {
@@ -107,6 +110,13 @@ impl Parser<'_, '_> {
                 PragmaEffect::None => {}
                 PragmaEffect::Pack(alignment) => pragmas.pack = *alignment,
                 PragmaEffect::Weak(name) => pragmas.weak.push(*name),
+                PragmaEffect::Bound(turns) => {
+                    pragmas.bound = Some((pragma.before_token, *turns));
+                    let next = self.tokens.get(pragma.before_token).map(|token| token.kind);
+                    if !matches!(next, Some(Kind::For | Kind::While | Kind::Do)) {
+                        misplaced = Some(pragma.at);
+                    }
+                }
                 PragmaEffect::PushWarnings => pragmas.pushed_warnings.push(warnings.clone()),
                 PragmaEffect::PopWarnings => {
                     *warnings = pragmas
@@ -118,6 +128,10 @@ impl Parser<'_, '_> {
                     flags.iter().for_each(|flag| warnings.apply(flag))
                 }
             }
+        }
+        if let Some(at) = misplaced {
+            let message = "`#pragma fxa bound` must stand just before a `for`, `while` or `do`";
+            self.ck.cx.warn(Warning::Pragmas, at, message);
         }
     }
 

@@ -260,7 +260,26 @@ impl Parser<'_, '_> {
         labels
     }
 
-    fn loop_body(&mut self, next: LabelId, end: LabelId, span: Span) -> Result<()> {
+    /// Reads a loop's keyword, and gives the bound that a pragma just before it sets.
+    fn loop_keyword(&mut self) -> (Span, Option<u32>) {
+        self.apply_pragmas();
+        let bound = self.pragmas.bound.filter(|&(before_token, _)| before_token == self.at);
+        (self.advance(), bound.map(|(_, turns)| turns))
+    }
+
+    /// A bound becomes a call as each turn begins, which only `--oblivious` gives a meaning.
+    fn loop_body(
+        &mut self,
+        next: LabelId,
+        end: LabelId,
+        span: Span,
+        bound: Option<u32>,
+    ) -> Result<()> {
+        if let Some(turns) = bound {
+            let turns = self.ck.integer(turns.into(), Type::SIZE, span);
+            let marker = self.ck.call_library("__fxa_bound", vec![turns], span)?;
+            self.ck.emit_expression(marker);
+        }
         let outer = (self.targets.on_break.replace(end), self.targets.on_continue.replace(next));
         let body = self.statement();
         (self.targets.on_break, self.targets.on_continue) = outer;
@@ -269,20 +288,20 @@ impl Parser<'_, '_> {
     }
 
     fn while_statement(&mut self) -> Result<()> {
-        let span = self.advance();
+        let (span, bound) = self.loop_keyword();
         let [head, next, end] = self.begin_loop(span);
         let condition = self.parenthesised(Self::controlling_expression)?;
         self.guard(condition, end);
-        self.loop_body(next, end, span)?;
+        self.loop_body(next, end, span, bound)?;
         self.ck.jump(head, span);
         self.ck.place_label(end, span);
         Ok(())
     }
 
     fn do_statement(&mut self) -> Result<()> {
-        let span = self.advance();
+        let (span, bound) = self.loop_keyword();
         let [head, next, end] = self.begin_loop(span);
-        self.loop_body(next, end, span)?;
+        self.loop_body(next, end, span, bound)?;
         self.expect(Kind::While)?;
         let condition = self.parenthesised(Self::controlling_expression)?;
         self.ck
@@ -292,7 +311,7 @@ impl Parser<'_, '_> {
     }
 
     fn for_statement(&mut self) -> Result<()> {
-        let span = self.advance();
+        let (span, bound) = self.loop_keyword();
         self.expect(Kind::LParen)?;
         if self.starts_declaration() || self.at_attribute() {
             self.declaration(Attributes::default())?;
@@ -305,7 +324,7 @@ impl Parser<'_, '_> {
             self.guard(condition, end);
         }
         let step = self.expression_before(Kind::RParen)?;
-        self.loop_body(next, end, span)?;
+        self.loop_body(next, end, span, bound)?;
         if let Some(step) = step {
             self.ck.emit_expression(step);
         }

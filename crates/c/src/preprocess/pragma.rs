@@ -25,6 +25,8 @@ pub(crate) enum PragmaEffect {
     /// From here on, no member is aligned to more than this.
     Pack(Option<u32>),
     Weak(Name),
+    /// The most turns that the loop after it takes.
+    Bound(u32),
     PushWarnings,
     PopWarnings,
     /// Flags to apply, as they would follow `-W`.
@@ -100,7 +102,7 @@ impl Preprocessor<'_, '_> {
             ["fxa", ..] => {
                 let bound = self.loop_bound(at, &words, &line)?;
                 text = format!("fxa bound {bound}").into_bytes();
-                PragmaEffect::None
+                PragmaEffect::Bound(bound)
             }
             _ => PragmaEffect::None,
         };

@@ -23,8 +23,7 @@ static void run_handlers(void) {
 void exit(int status) {
     static int destructors_started;
     run_handlers();
-    if (!destructors_started) {
-        destructors_started = 1;
+    if (!destructors_started++) {
         __fxa_run_destructors();
         run_handlers();
     }

@@ -242,7 +242,7 @@ impl Checker<'_, '_> {
         }
     }
 
-    pub(super) fn call_library(
+    pub fn call_library(
         &mut self,
         name: &str,
         arguments: Vec<ExprId>,
