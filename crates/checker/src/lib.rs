@@ -16,11 +16,14 @@
 //! 4. every garbled condition has a coin of its own, which changes nothing but the arm taken.
 //!
 //! It does not know what the nominal values should be. Tests against gcc cover that.
+//!
+//! [`check_oblivious`] is a second check, for a program that claims to be oblivious.
 
 mod calls;
 mod conditions;
 mod flow;
 mod memory;
+mod oblivious;
 mod problem;
 mod state;
 mod step;
@@ -29,6 +32,7 @@ mod trailers;
 
 use fxa_program::Program;
 
+pub use crate::oblivious::check_oblivious;
 pub use crate::problem::{Place, Problem, Violation};
 
 /// Checks a valid program.

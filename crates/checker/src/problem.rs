@@ -94,6 +94,18 @@ pub enum Problem {
     /// Two branches have the same diddle bit.
     #[error("the coin {0} diddles more than one branch")]
     CoinReused(Coin),
+    /// In oblivious code, a transfer of control may depend on the input.
+    #[error("where this goes may depend on a secret")]
+    SecretBranch,
+    /// In oblivious code, an address may depend on the input.
+    #[error("this address may depend on a secret")]
+    SecretAddress,
+    /// Oblivious code calls through a pointer, or returns as `longjmp` does.
+    #[error("oblivious code has only direct calls and plain returns")]
+    UnknownTarget,
+    /// Unrolled code transfers control.
+    #[error("unrolled code has no branch, jump or call")]
+    NotStraight,
 }
 
 impl Problem {

@@ -99,6 +99,16 @@ impl Program {
         self.0.protection.offset_bits
     }
 
+    /// Whether it runs the same instructions on the same addresses for all inputs of one length.
+    pub fn is_oblivious(&self) -> bool {
+        self.0.protection.oblivious
+    }
+
+    /// Whether it is oblivious, and has no loop and no branch.
+    pub fn is_unrolled(&self) -> bool {
+        self.0.protection.unroll
+    }
+
     /// Whether it was built with every offset zero, as the control for an experiment.
     pub fn insecure_no_offsets(&self) -> bool {
         self.0.protection.insecure_no_offsets

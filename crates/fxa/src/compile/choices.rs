@@ -19,6 +19,8 @@ pub(super) struct Choices {
     pub conditions: Option<Conditions>,
     pub offset_bits: Option<OffsetBits>,
     pub insecure_no_offsets: Option<bool>,
+    pub oblivious: bool,
+    pub unroll: bool,
 }
 
 /// What the whole program gets.
@@ -50,6 +52,11 @@ impl Parties<'_> {
         Err(Diagnostic::error(message).with_help("build every file with the same choice").into())
     }
 
+    /// Whether anybody asked for this.
+    fn any(&self, choice: fn(&Choices) -> bool) -> bool {
+        self.objects.iter().chain([&self.link]).any(|party| choice(party))
+    }
+
     /// The link's value, or else one that every object gave.
     fn unanimous<T: Copy + PartialEq>(&self, choice: fn(&Choices) -> Option<T>) -> Option<T> {
         let first = self.objects.first().and_then(|object| choice(object));
@@ -74,6 +81,8 @@ impl Choices {
                 conditions: parties.unanimous(|party| party.conditions).unwrap_or_default(),
                 insecure_no_offsets: parties.unanimous(|party| party.insecure_no_offsets)
                     == Some(true),
+                oblivious: parties.any(|party| party.oblivious || party.unroll),
+                unroll: parties.any(|party| party.unroll),
             },
         })
     }
@@ -85,6 +94,8 @@ impl Choices {
             conditions: Some(protection.conditions),
             offset_bits: Some(protection.offset_bits),
             insecure_no_offsets: Some(protection.insecure_no_offsets),
+            oblivious: protection.oblivious,
+            unroll: protection.unroll,
             ..Self::default()
         }
     }

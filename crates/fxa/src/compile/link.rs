@@ -1,11 +1,12 @@
 //! The stages that see the whole program, in their order.
 
 use fxa_codegen::CodegenError;
-use fxa_ir::link::{self, LinkError};
+use fxa_ir::link::{self, Library, LinkError};
 use fxa_libc::Libc;
+use fxa_oblivious::Overlay;
 use fxa_optimiser::Level;
 
-use super::{Build, Choices, CompileError, Object, Report, memory};
+use super::{Build, Choices, CompileError, Object, Report, memory, oblivious};
 use crate::{Diagnostic, Program};
 
 pub(super) fn link(
@@ -15,10 +16,22 @@ pub(super) fn link(
 ) -> Result<Build, CompileError> {
     let stored: Vec<_> = objects.iter().map(|object| &object.choices).collect();
     let settled = choices.settle(&stored).map_err(|conflict| report.fail([*conflict]))?;
-    let modules = objects.into_iter().map(|object| object.module).collect();
-    let mut module = link::link(modules, &[&Libc]).map_err(|errors| unlinked(errors, &report))?;
+    let mut modules: Vec<_> = objects.into_iter().map(|object| object.module).collect();
+    let mut libc: &dyn Library = &Libc;
+    if settled.protection.oblivious {
+        fxa_oblivious::expand_calls(&mut modules);
+        libc = &Overlay(Libc);
+    }
+    let mut module = link::link(modules, &[libc]).map_err(|errors| unlinked(errors, &report))?;
 
     fxa_optimiser::prepare(&mut module);
+    if settled.protection.oblivious {
+        oblivious::transform(&mut module, &settled, &report)?;
+    }
+    if settled.protection.unroll {
+        link::check_defined(&module).map_err(|errors| unlinked(errors, &report))?;
+        oblivious::unroll(&mut module, &report)?;
+    }
     let memory = memory::protect(&mut module, &settled, &mut report);
     report.stop_on_error()?;
     fxa_optimiser::optimise(&mut module, if settled.optimise { Level::Full } else { Level::None });
@@ -26,9 +39,9 @@ pub(super) fn link(
 
     let program = fxa_codegen::generate(module, settled.protection)
         .map_err(|error| report.fail([does_not_fit(error, &report)]))?;
-    check(&program, "internal error: the compiler's code fails the offset check").map_err(
-        |error| report.fail([error.with_help("this is a fault in fxa; please report it")]),
-    )?;
+    check(&program, "internal error: the compiler's code").map_err(|error| {
+        report.fail([error.with_help("this is a fault in fxa; please report it")])
+    })?;
     Ok(Build { program: Program(program), warnings: report.into_warnings(), memory })
 }
 
@@ -40,13 +53,16 @@ pub(super) fn assembled(
 ) -> Result<Build, CompileError> {
     let settled = choices.settle(&[&Choices::of(program.protection)]);
     program.protection = settled.map_err(|conflict| report.fail([*conflict]))?.protection;
-    check(&program, "this assembly fails the offset check")
-        .map_err(|error| report.fail([*error]))?;
+    check(&program, "this assembly").map_err(|error| report.fail([*error]))?;
     Ok(Build { program: Program(program), warnings: report.into_warnings(), memory: Vec::new() })
 }
 
-fn check(program: &fxa_program::Program, heading: &str) -> Result<(), Box<Diagnostic>> {
-    fxa_checker::check(program).map_err(|violation| {
+fn check(program: &fxa_program::Program, subject: &str) -> Result<(), Box<Diagnostic>> {
+    let offsets = fxa_checker::check(program).map_err(|violation| ("offset", violation));
+    let secrets =
+        |()| fxa_checker::check_oblivious(program).map_err(|violation| ("oblivious", violation));
+    offsets.and_then(secrets).map_err(|(check, violation)| {
+        let heading = format!("{subject} fails the {check} check");
         let place = program.debug.describe(violation.pc).map(|place| format!(" {place}"));
         Diagnostic::error(format!("{heading}{}: {violation}", place.unwrap_or_default())).into()
     })

@@ -3,6 +3,7 @@
 mod choices;
 mod link;
 mod memory;
+mod oblivious;
 mod report;
 mod settings;
 mod source;

@@ -50,6 +50,19 @@ impl Compiler {
         self
     }
 
+    /// `--oblivious`: the instructions run and the addresses touched are the same for all inputs
+    /// of one length. If any object file asks for it, the whole program gets it.
+    pub fn oblivious(&mut self, on: bool) -> &mut Self {
+        self.choices.oblivious = on;
+        self
+    }
+
+    /// `--unroll`: oblivious code with no loop and no branch. It implies [`Compiler::oblivious`].
+    pub fn unroll(&mut self, on: bool) -> &mut Self {
+        self.choices.unroll = on;
+        self
+    }
+
     /// `--insecure-no-offsets`: makes every offset zero, as the control for an experiment.
     pub fn insecure_no_offsets(&mut self, on: bool) -> &mut Self {
         self.choices.insecure_no_offsets = Some(on);

@@ -12,7 +12,7 @@ use std::process::ExitCode;
 use anyhow::Result;
 use clap::Parser;
 
-use crate::commands::{audit, cc, dis, exec, keygen, open, run, seal, trace};
+use crate::commands::{audit, cc, dis, exec, header, keygen, open, run, seal, trace};
 use crate::gcc_flags::GccFlags;
 
 /// Runs ordinary C programs on data that the machine's operator cannot read or alter
@@ -28,6 +28,7 @@ enum Command {
     Dis(dis::Dis),
     Trace(trace::Trace),
     Audit(audit::Audit),
+    Header(header::Header),
 }
 
 /// The commands that exit with the program's status, and so keep one status for their own failures.
@@ -65,6 +66,7 @@ impl Command {
             Self::Exec(command) => command.perform(),
             Self::Dis(command) => command.perform(),
             Self::Trace(command) => command.perform(),
+            Self::Header(command) => command.perform(),
         }?;
         Ok(ExitCode::SUCCESS)
     }

@@ -40,6 +40,12 @@ pub struct BuildOptions {
     /// The width of words and offsets beneath the encryption [default: 32]
     #[arg(long, value_name = "BITS", value_parser = one_of(OffsetBits::ALL, OffsetBits::name))]
     offset_bits: Option<OffsetBits>,
+    /// Run the same instructions on the same addresses for all inputs of one length
+    #[arg(long)]
+    oblivious: bool,
+    /// Make oblivious code with no loop and no branch; implies --oblivious
+    #[arg(long)]
+    unroll: bool,
     /// Make every offset zero, as the control for an experiment
     #[arg(long)]
     insecure_no_offsets: bool,
@@ -52,6 +58,7 @@ impl BuildOptions {
         self.storm_limit.map(|words| compiler.storm_limit(words));
         self.conditions.map(|conditions| compiler.conditions(conditions));
         self.offset_bits.map(|bits| compiler.offset_bits(bits));
+        compiler.oblivious(self.oblivious).unroll(self.unroll);
         self.insecure_no_offsets.then(|| compiler.insecure_no_offsets(true));
         compiler
     }

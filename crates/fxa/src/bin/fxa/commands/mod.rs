@@ -4,6 +4,7 @@ pub mod audit;
 pub mod cc;
 pub mod dis;
 pub mod exec;
+pub mod header;
 pub mod keygen;
 pub mod open;
 pub mod run;

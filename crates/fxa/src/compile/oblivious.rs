@@ -1,0 +1,53 @@
+//! Makes a program oblivious, or tells the user what stands in the way and how the secret got there.
+
+use fxa_ir::Module;
+use fxa_oblivious::{Options, Problem, Refusal};
+
+use super::choices::Settled;
+use super::{CompileError, Report};
+use crate::{Arrays, Diagnostic};
+
+/// The most steps of a secret's way that are shown from each end of it.
+const STEPS_FROM_EACH_END: usize = 3;
+
+pub(super) fn transform(
+    module: &mut Module,
+    settled: &Settled,
+    report: &Report,
+) -> Result<(), CompileError> {
+    let protection = settled.protection;
+    // Under `entry`, each access that a loop makes at a run-time index would be a storm itself.
+    let straight_storms = if protection.arrays == Arrays::Entry { settled.storm_limit } else { 0 };
+    fxa_oblivious::transform(module, Options { unroll: protection.unroll, straight_storms })
+        .map_err(|refusals| {
+            report.fail(refusals.into_iter().map(|refusal| explain(module, refusal, report)))
+        })
+}
+
+pub(super) fn unroll(module: &mut Module, report: &Report) -> Result<(), CompileError> {
+    fxa_oblivious::unroll(module).map_err(|refusal| report.fail([explain(module, refusal, report)]))
+}
+
+fn explain(module: &Module, refusal: Refusal, report: &Report) -> Diagnostic {
+    let Refusal { problem, location, within, mut trail } = refusal;
+    let message = match &within {
+        Some(function) => {
+            format!("`{function}` cannot be made oblivious here: within it, {problem}")
+        }
+        None => problem.to_string(),
+    };
+    let help = match problem {
+        Problem::Unbounded | Problem::Recursion | Problem::Irreducible if within.is_some() => {
+            "give it only public values, or write your own with a bound; `fxa_write` takes any secret"
+        }
+        _ => problem.help(),
+    };
+    if trail.len() > 2 * STEPS_FROM_EACH_END {
+        trail.drain(STEPS_FROM_EACH_END..trail.len() - STEPS_FROM_EACH_END);
+    }
+    let excerpt = |location| report.excerpt(module.place(location));
+    let diagnostic = Diagnostic::error(message).at(excerpt(location)).with_help(help);
+    trail.into_iter().fold(diagnostic, |diagnostic, (step, at)| {
+        diagnostic.with_note(step.to_string(), excerpt(at))
+    })
+}

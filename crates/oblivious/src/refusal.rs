@@ -1,0 +1,109 @@
+//! What cannot be made oblivious, and how the secret got there.
+
+use fxa_ir::Location;
+
+/// One place that cannot be made oblivious.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Refusal {
+    /// What is wrong.
+    pub problem: Problem,
+    /// Where, in the user's own code if that led there.
+    pub location: Location,
+    /// The library function called there, if the problem lies within it.
+    pub within: Option<String>,
+    /// The way that the secret came, from the last step back to the input.
+    pub trail: Vec<(Step, Location)>,
+}
+
+/// A reason to refuse.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Problem {
+    /// A loop with a secret exit has no public limit.
+    #[error("a secret decides when this loop ends, and it has no bound")]
+    Unbounded,
+    /// Both sides of a secret branch run, so one may not run for ever.
+    #[error("a loop that never ends stands under this secret condition")]
+    Endless,
+    /// The depth of a recursion would be secret.
+    #[error("a secret decides whether this recursive call is made")]
+    Recursion,
+    /// The position in the input would be secret.
+    #[error("a secret decides whether input is read here")]
+    GuardedInput,
+    /// It would reveal a value that the source does not.
+    #[error("`fxa_reveal` stands under a secret condition")]
+    GuardedReveal,
+    /// The layout of the heap would be secret.
+    #[error("the size or the address of this allocation is secret")]
+    SecretAllocation,
+    /// A storm needs the object's address, and each level of the recursion has its own.
+    #[error("this secret address may be in a local array of a recursive function")]
+    RecursiveLocal,
+    /// The branches cannot be put in one order.
+    #[error("this secret condition is in a function that jumps into the middle of a loop")]
+    Irreducible,
+    /// `setjmp` and `longjmp`.
+    #[error("oblivious code cannot use `setjmp` or `longjmp`")]
+    Jump,
+    /// The names of files are secret too.
+    #[error("oblivious code cannot use files")]
+    Files,
+    /// The analysis follows each path of calls apart.
+    #[error("oblivious code is limited to {0} paths of calls, none more than {1} calls deep")]
+    TooManyCalls(usize, u32),
+    /// The straight line is too long.
+    #[error("unrolled, the program passes the limit of {0} operations on secrets")]
+    TooLarge(usize),
+    /// The public part runs too long at compile time.
+    #[error("unrolling passes the limit of {0} steps, so the program may never end")]
+    TooSlow(u64),
+    /// The public part goes wrong at compile time.
+    #[error("unrolling met a null pointer or a stack overflow")]
+    Fault,
+}
+
+impl Problem {
+    /// The way out.
+    pub fn help(self) -> &'static str {
+        match self {
+            Self::Unbounded => {
+                "give the loop a public limit, or write `#pragma fxa bound N` on the line before it"
+            }
+            Self::Endless => "call `exit` or `abort` instead",
+            Self::Recursion => "write it as a loop with a bound, or let a public depth end it",
+            Self::GuardedInput => {
+                "read a fixed number of bytes first, with `fxa_read` from <fxa.h>"
+            }
+            Self::GuardedReveal => {
+                "reveal the value after the condition's end, or reveal the condition"
+            }
+            Self::SecretAllocation => "allocate the most that it can need",
+            Self::RecursiveLocal => "subscript the array by its own name, or make it `static`",
+            Self::Irreducible => "enter each loop only at its top",
+            Self::Jump => "return a status instead",
+            Self::Files => "use standard input and standard output",
+            Self::TooManyCalls(..) => "call large functions from fewer places, or from a loop",
+            Self::TooLarge(_) | Self::TooSlow(_) => {
+                "make the data smaller, or give `--oblivious` without `--unroll`"
+            }
+            Self::Fault => "run it without `--unroll` to see the fault",
+        }
+    }
+}
+
+/// One step on a secret's way.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, thiserror::Error)]
+pub enum Step {
+    /// It came in.
+    #[error("the secret is read from the input here")]
+    Read,
+    /// It went to memory, in an object with this name.
+    #[error("the secret is stored in {} here", .0.as_ref().map_or("memory".into(), |name| format!("`{name}`")))]
+    Stored(Option<String>),
+    /// It went to a function with this name.
+    #[error("the secret is passed to `{0}` here")]
+    Passed(String),
+    /// It decides a branch, and so all that the branch chooses.
+    #[error("it depends on this secret condition")]
+    Condition,
+}
