@@ -2,9 +2,10 @@
 //!
 //! It follows values, and not control: what a branch on the input decides is not marked, but that
 //! branch is. So a run with nothing marked takes the same way for every input of the same length.
+//! It takes no notice of what a program reveals, so it checks what the oblivious check trusts.
 
 use fxa_cipher::{LINE_BYTES, LineNumber, Space};
-use fxa_isa::{Comparison, Half, Instruction, LoadKind, Op, Operation, Register, Role};
+use fxa_isa::{Half, Instruction, LoadKind, Op, Operation, Register, Role, Width};
 use fxa_processor::{Access, Step};
 use fxa_program::{Constant, Program};
 use rustc_hash::FxHashMap;
@@ -83,8 +84,13 @@ impl Taint {
             {
                 operands
             }
-            (Op::Branch(test) | Op::Compute(Operation::Set(test)), Mark::AnyByte)
-                if self.is_same_for_every_byte(instruction, test) =>
+            (Op::Branch(test), Mark::AnyByte)
+                if self.is_same_for_every_byte(instruction, Operation::Set(test)) =>
+            {
+                Mark::Same
+            }
+            (Op::Compute(operation), Mark::AnyByte)
+                if self.is_same_for_every_byte(instruction, operation) =>
             {
                 Mark::Same
             }
@@ -95,11 +101,13 @@ impl Taint {
     fn is_same_for_every_byte(
         &self,
         instruction: &Instruction<Constant>,
-        test: Comparison,
+        operation: Operation,
     ) -> bool {
         let operands = [0, 1].map(|index| instruction.operands[index].index());
         let marked = match operands.map(|register| self.marks[register]) {
-            _ if test.scalar().width().words() > 1 => return false,
+            _ if !matches!(instruction.op.layout().operands[..], [Width::Word, Width::Word]) => {
+                return false;
+            }
             [_, Mark::Same] => 0,
             [Mark::Same, _] => 1,
             _ => return false,
@@ -116,7 +124,7 @@ impl Taint {
                     _ => {}
                 }
             }
-            test.holds(values[0].into(), values[1].into())
+            operation.evaluate([values[0].into(), values[1].into(), 0])
         };
         let first = outcome(0);
         (1..=u8::MAX).all(|byte| outcome(byte) == first)
