@@ -20,33 +20,40 @@ pub(super) fn transform(
     let straight_storms = if protection.arrays == Arrays::Entry { settled.storm_limit } else { 0 };
     fxa_oblivious::transform(module, Options { unroll: protection.unroll, straight_storms })
         .map_err(|refusals| {
-            report.fail(refusals.into_iter().map(|refusal| explain(module, refusal, report)))
+            report.fail(
+                refusals
+                    .into_iter()
+                    .map(|refusal| explain(module, refusal, protection.unroll, report)),
+            )
         })
 }
 
 pub(super) fn unroll(module: &mut Module, report: &Report) -> Result<(), CompileError> {
-    fxa_oblivious::unroll(module).map_err(|refusal| report.fail([explain(module, refusal, report)]))
+    fxa_oblivious::unroll(module)
+        .map_err(|refusal| report.fail([explain(module, refusal, true, report)]))
 }
 
-fn explain(module: &Module, refusal: Refusal, report: &Report) -> Diagnostic {
+fn explain(module: &Module, refusal: Refusal, unrolls: bool, report: &Report) -> Diagnostic {
     let Refusal { problem, location, within, mut trail } = refusal;
-    let message = match &within {
-        Some(function) => {
-            format!("`{function}` cannot be made oblivious here: within it, {problem}")
-        }
-        None => problem.to_string(),
+    let (message, help) = match (problem, within) {
+        (Problem::Unbounded | Problem::Recursion | Problem::Irreducible, Some(function)) => (
+            format!("`{function}` cannot take this secret, which would decide how long it runs"),
+            "give it only public values, or write a version whose loops have bounds",
+        ),
+        _ => (problem.to_string(), problem.help()),
     };
-    let help = match problem {
-        Problem::Unbounded | Problem::Recursion | Problem::Irreducible if within.is_some() => {
-            "give it only public values, or write your own with a bound; `fxa_write` takes any secret"
-        }
-        _ => problem.help(),
+    let may_be_length = unrolls && matches!(problem, Problem::Unbounded | Problem::GuardedInput);
+    let more = if may_be_length {
+        "\nunder `--unroll`, the input's length and all that is revealed count as secret"
+    } else {
+        ""
     };
     if trail.len() > 2 * STEPS_FROM_EACH_END {
         trail.drain(STEPS_FROM_EACH_END..trail.len() - STEPS_FROM_EACH_END);
     }
     let excerpt = |location| report.excerpt(module.place(location));
-    let diagnostic = Diagnostic::error(message).at(excerpt(location)).with_help(help);
+    let diagnostic =
+        Diagnostic::error(message).at(excerpt(location)).with_help(format!("{help}{more}"));
     trail.into_iter().fold(diagnostic, |diagnostic, (step, at)| {
         diagnostic.with_note(step.to_string(), excerpt(at))
     })

@@ -30,12 +30,15 @@ impl Causes {
         self.links[cause].1
     }
 
-    /// The steps from `cause` back, with the earliest of each line, and none at `shown`.
+    /// The steps from `cause` back, with few for each line, and none at `shown`.
     pub fn trail(&self, cause: Option<Cause>, shown: Location) -> Vec<(Step, Location)> {
         let mut trail: Vec<(Step, Location)> = Vec::new();
         for cause in std::iter::successors(cause, |&cause| self.links[cause].2) {
             let (step, location, _) = self.links[cause].clone();
-            trail.pop_if(|(_, later)| (later.file, later.line) == (location.file, location.line));
+            trail.pop_if(|(later, at)| {
+                let is_same_line = (at.file, at.line) == (location.file, location.line);
+                *at == location || is_same_line && (*later != Step::Condition || *later == step)
+            });
             trail.push((step, location));
         }
         trail.retain(|&(_, location)| location.is_known() && location != shown);

@@ -38,8 +38,11 @@ impl Emitter<'_, '_> {
                 self.not_null(address, &pointer)
             };
         }
+        let is_public = result.cause().is_none();
+        // Unrolling leaves no memory to be volatile, and takes the mark to mean a public load.
+        let volatile = if self.program.options.unroll { is_public } else { volatile };
         let loaded = self.builder.value(InstKind::Load { kind, address, volatile });
-        if result.cause().is_none() { self.reveal(loaded) } else { loaded }
+        if is_public { self.reveal(loaded) } else { loaded }
     }
 
     /// The number or the static address that a value is sure to be.

@@ -21,14 +21,19 @@ pub struct Memory<'a> {
     addresses: SecondaryMap<Symbol, u32>,
     /// In ascending order of address.
     statics: Vec<(u32, &'a Data)>,
-    written: FxHashMap<u32, Byte>,
+    /// The last number written to each byte. It outlasts a secret, since a storm or a guarded
+    /// store may write a public byte back to its place through a select.
+    numbers: FxHashMap<u32, u8>,
+    /// The bytes that a secret has been written to since.
+    secrets: FxHashMap<u32, Byte>,
     pub stack: u32,
 }
 
 impl<'a> Memory<'a> {
     pub fn new(module: &'a Module) -> Self {
-        let (addresses, statics, written) = Default::default();
-        let mut memory = Self { addresses, statics, written, stack: memory_map::STACK_START };
+        let (addresses, statics, numbers, secrets) = Default::default();
+        let mut memory =
+            Self { addresses, statics, numbers, secrets, stack: memory_map::STACK_START };
         let (symbols, mut end) = (module.reachable(), DATA_START);
         for (symbol, data) in
             symbols.iter().filter_map(|&symbol| Some((symbol, module.data(symbol)?)))
@@ -43,13 +48,13 @@ impl<'a> Memory<'a> {
         {
             memory.addresses[symbol] = end;
         }
-        for &(address, data) in &memory.statics {
+        for (address, data) in memory.statics.clone() {
             for held in &data.relocations {
-                let target = Operand::Word(
-                    memory.addresses[held.target].wrapping_add_signed(held.displacement),
-                );
-                memory.written.extend(
-                    (0..4).map(|byte| (address.wrapping_add(held.position + byte), (target, byte))),
+                let target = memory.addresses[held.target].wrapping_add_signed(held.displacement);
+                memory.store(
+                    Size::Word,
+                    address.wrapping_add(held.position),
+                    Operand::Word(target),
                 );
             }
         }
@@ -75,34 +80,45 @@ impl<'a> Memory<'a> {
         objects.map(|object| reserve(object.size.max(1))).collect()
     }
 
-    fn check(address: u32) -> Result<(), Problem> {
+    pub fn check(address: u32) -> Result<(), Problem> {
         let exists = memory_map::DATA.contains(&address) || memory_map::STACK.contains(&address);
         if exists { Ok(()) } else { Err(Problem::Fault) }
     }
 
-    fn byte(&self, address: u32) -> Byte {
-        self.written.get(&address).copied().unwrap_or_else(|| {
+    fn number(&self, address: u32) -> u8 {
+        self.numbers.get(&address).copied().unwrap_or_else(|| {
             let holder =
                 self.statics[..self.statics.partition_point(|held| held.0 <= address)].last();
             let first =
                 holder.and_then(|&(start, data)| data.contents.get((address - start) as usize));
-            (Operand::Word(first.map_or(0, |&byte| byte.into())), 0)
+            first.copied().unwrap_or(0)
         })
     }
 
-    pub fn store(&mut self, size: Size, address: u32, value: Operand) -> Result<(), Problem> {
-        Self::check(address)?;
-        self.written.extend((0..size.bytes()).map(|byte| (address + byte, (value, byte))));
-        Ok(())
+    fn byte(&self, address: u32) -> Byte {
+        let number = || (Operand::Word(self.number(address).into()), 0);
+        self.secrets.get(&address).copied().unwrap_or_else(number)
     }
 
-    pub fn load(
-        &self,
-        builder: &mut Builder,
-        kind: LoadKind,
-        address: u32,
-    ) -> Result<Operand, Problem> {
-        Self::check(address)?;
+    pub fn store(&mut self, size: Size, address: u32, value: Operand) {
+        for (byte, address) in (0..size.bytes()).map(|byte| (byte, address.wrapping_add(byte))) {
+            if let Some(bits) = value.bits() {
+                self.numbers.insert(address, (bits >> (8 * byte)) as u8);
+                self.secrets.remove(&address);
+            } else {
+                self.secrets.insert(address, (value, byte));
+            }
+        }
+    }
+
+    pub fn load_public(&self, kind: LoadKind, address: u32) -> Operand {
+        let bytes = (0..kind.size().bytes()).rev().map(|byte| self.number(address + byte));
+        let bits = bytes.fold(0, |bits, byte| bits << 8 | u64::from(byte));
+        let bits = kind.extension().map_or(bits, |extension| extension.evaluate([bits, 0, 0]));
+        Operand::constant(kind.size().width(), bits)
+    }
+
+    pub fn load(&self, builder: &mut Builder, kind: LoadKind, address: u32) -> Operand {
         let size = kind.size();
         let (first, _) = self.byte(address);
         let is_whole = (0..size.bytes()).all(|byte| self.byte(address + byte) == (first, byte));
@@ -114,7 +130,7 @@ impl<'a> Memory<'a> {
         } else {
             self.gather(builder, address, size.bytes())
         };
-        Ok(kind.extension().map_or(bits, |extension| builder.compute(extension, &[bits])))
+        kind.extension().map_or(bits, |extension| builder.compute(extension, &[bits]))
     }
 
     /// A word that holds `count` bytes from `address`, taken a run of one operand's at a time.

@@ -176,13 +176,18 @@ impl<'a> Machine<'a> {
                     compute(&mut self.builder, Operation::Mul, &[index, Operand::Word(stride)]);
                 Some(compute(&mut self.builder, Operation::Add, &[base, distance]))
             }
-            InstKind::Load { kind, address, .. } => {
+            InstKind::Load { kind, address, volatile: is_public } => {
                 let address = self.public(address) as u32;
-                Some(self.memory.load(&mut self.builder, kind, address)?)
+                Memory::check(address)?;
+                Some(match is_public {
+                    true => self.memory.load_public(kind, address),
+                    false => self.memory.load(&mut self.builder, kind, address),
+                })
             }
             InstKind::Store { size, address, value, .. } => {
                 let (address, value) = (self.public(address) as u32, self.operand(value));
-                self.memory.store(size, address, value)?;
+                Memory::check(address)?;
+                self.memory.store(size, address, value);
                 None
             }
             InstKind::Call(ref call) => {
