@@ -7,6 +7,7 @@ mod endings;
 mod files;
 mod formats;
 mod jobs;
+mod oblivious;
 mod optimised;
 mod samples;
 mod schemes;
