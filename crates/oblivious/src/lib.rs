@@ -28,6 +28,7 @@ use fxa_ir::Module;
 
 pub use crate::library::{Overlay, expand_calls};
 pub use crate::refusal::{Problem, Refusal, Step};
+pub use crate::reveals::drop_unneeded_reveals;
 pub use crate::unroll::unroll;
 
 /// How to transform a program.
@@ -44,6 +45,6 @@ pub fn transform(module: &mut Module, options: Options) -> Result<(), Vec<Refusa
     let analysis = analysis::Analysis::run(module, options)?;
     emit::emit(module, &analysis, options)?;
     fxa_optimiser::prepare(module);
-    reveals::drop_unneeded(module);
+    drop_unneeded_reveals(module);
     Ok(())
 }

@@ -10,7 +10,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 /// A value of a function, or with `None`, its result.
 type Node = (Symbol, Option<Value>);
 
-pub fn drop_unneeded(module: &mut Module) {
+/// Drops the declarations that nothing needs. It is worth doing again after the optimiser.
+pub fn drop_unneeded_reveals(module: &mut Module) {
     let symbols = module.reachable();
     let needed = needed(module, &symbols);
     for symbol in symbols {
@@ -43,7 +44,13 @@ fn needed(module: &Module, symbols: &[Symbol]) -> FxHashSet<Node> {
                 let result = inst.result.map(|result| (symbol, Some(result)));
                 match &inst.kind {
                     InstKind::Load { address, .. } | InstKind::Store { address, .. } => {
-                        pending.extend(node(address))
+                        pending.extend(node(address));
+                    }
+                    kind @ (InstKind::Copy { .. } | InstKind::Clear { .. }) => {
+                        kind.for_each_operand(|address| pending.extend(node(address)));
+                    }
+                    InstKind::Call(call) if module.storm(call).is_some() => {
+                        pending.extend(node(&call.arguments[0]));
                     }
                     InstKind::Reveal(_) => {}
                     InstKind::Call(call) => {
@@ -74,6 +81,7 @@ fn needed(module: &Module, symbols: &[Symbol]) -> FxHashSet<Node> {
                 Terminator::Branch { operands, .. } => {
                     pending.extend(operands.iter().filter_map(node))
                 }
+                Terminator::Switch { value, .. } => pending.extend(node(value)),
                 Terminator::Return(Some(value)) => flow((symbol, None), node(value)),
                 _ => {}
             }

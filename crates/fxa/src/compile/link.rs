@@ -35,6 +35,9 @@ pub(super) fn link(
     let memory = memory::protect(&mut module, &settled, &mut report);
     report.stop_on_error()?;
     fxa_optimiser::optimise(&mut module, if settled.optimise { Level::Full } else { Level::None });
+    if settled.protection.oblivious {
+        fxa_oblivious::drop_unneeded_reveals(&mut module);
+    }
     link::check_defined(&module).map_err(|errors| unlinked(errors, &report))?;
 
     let program = fxa_codegen::generate(module, settled.protection)

@@ -162,6 +162,7 @@ impl Expander<'_> {
         match (name.as_str(), &call.arguments[..]) {
             ("printf", [format, rest @ ..]) => self.print(None, *format, rest),
             ("fprintf", [stream, format, rest @ ..]) => self.print(Some(*stream), *format, rest),
+            ("puts", &[text]) => self.put_line(text),
             _ => self.transfer(&name, call),
         }
     }

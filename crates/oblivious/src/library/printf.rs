@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
-use fxa_ir::{Call, Data, Definition, Linkage, LoadKind, Object, Operand, Operation, Width};
+use fxa_ir::{
+    Call, Data, Definition, Linkage, LoadKind, Object, Operand, Operation, Symbol, Width,
+};
 
 use super::{Expander, call};
 
@@ -86,6 +88,27 @@ impl<'a> Parser<'a> {
 }
 
 impl Expander<'_> {
+    /// The symbol and the text of a string literal.
+    fn literal(&self, string: Operand) -> Option<(Symbol, Vec<u8>)> {
+        let Operand::Symbol(symbol, 0) = string else { return None };
+        let contents = &self.module.data(symbol).filter(|data| data.constant)?.contents;
+        Some((symbol, contents.split(|&byte| byte == 0).next()?.to_vec()))
+    }
+
+    fn stdout(&mut self) -> Operand {
+        let stdout = Operand::Symbol(self.library("stdout"), 0);
+        self.builder.load(LoadKind::Word, stdout)
+    }
+
+    /// `puts` of a literal.
+    pub(super) fn put_line(&mut self, string: Operand) -> Option<Operand> {
+        let length = self.literal(string)?.1.len() as u32;
+        let stream = self.stdout();
+        self.print_by("__fxa_print_text", &[stream, string, Operand::Word(length)]);
+        self.print_by("fputc", &[Operand::Word(b'\n'.into()), stream]);
+        Some(Operand::Word(length + 1))
+    }
+
     /// With no `stream`, it prints to standard output.
     pub(super) fn print(
         &mut self,
@@ -93,19 +116,14 @@ impl Expander<'_> {
         format: Operand,
         arguments: &[Operand],
     ) -> Option<Operand> {
-        let Operand::Symbol(literal, 0) = format else { return None };
-        let contents = &self.module.data(literal).filter(|data| data.constant)?.contents;
-        let text = contents.split(|&byte| byte == 0).next()?.to_vec();
+        let (literal, text) = self.literal(format)?;
         let mut parser = Parser { format: &text, at: 0, arguments };
         let mut pieces = Vec::new();
         while parser.at < text.len() {
             pieces.push(parser.piece()?);
         }
 
-        let stream = stream.unwrap_or_else(|| {
-            let stdout = Operand::Symbol(self.library("stdout"), 0);
-            self.builder.load(LoadKind::Word, stdout)
-        });
+        let stream = stream.unwrap_or_else(|| self.stdout());
         let mut total = Operand::Word(0);
         for piece in pieces {
             let count = match piece {

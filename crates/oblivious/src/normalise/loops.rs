@@ -34,28 +34,35 @@ pub fn normalise(function: &mut Function) -> Structure {
 /// Sends `ways` through one new block, which then goes on to where each led.
 fn funnel(function: &mut Function, ways: &[Way]) -> Block {
     let (funnel, location) = (function.add_block(), function.blocks[ways[0].0].location);
+    let edges =
+        ways.iter().map(|&(from, way)| function.blocks[from].terminator.edges()[way].clone());
+    let edges: Vec<Edge> = edges.collect();
     let mut onward: Vec<Edge> = Vec::new();
-    for &(from, way) in ways {
-        let to = function.blocks[from].terminator.edges()[way].to;
-        if onward.iter().all(|edge| edge.to != to) {
-            let parameters = function.blocks[to].parameters.clone().into_iter();
-            let arguments =
-                parameters.map(|p| function.add_parameter(funnel, function.values[p]).into());
-            onward.push(Edge { to, arguments: arguments.collect() });
+    // The block and the position that each parameter of the funnel is for. An argument that all
+    // edges agree on needs none, and so stays public after a secret exit.
+    let mut carried = Vec::new();
+    for edge in &edges {
+        if onward.iter().all(|other| other.to != edge.to) {
+            let mut merged = edge.clone();
+            for (position, argument) in merged.arguments.iter_mut().enumerate() {
+                if edges
+                    .iter()
+                    .any(|other| other.to == edge.to && other.arguments[position] != *argument)
+                {
+                    let width = function.width(*argument);
+                    *argument = function.add_parameter(funnel, width).into();
+                    carried.push((edge.to, position, width));
+                }
+            }
+            onward.push(merged);
         }
     }
     let which = (onward.len() > 1).then(|| function.add_parameter(funnel, Width::Word));
-    for &(from, way) in ways {
-        let edge = &function.blocks[from].terminator.edges()[way];
-        let mut arguments = Vec::new();
-        for other in &onward {
-            let unused = other.arguments.iter().map(|&a| Operand::constant(function.width(a), 0));
-            arguments.extend(if other.to == edge.to {
-                edge.arguments.clone()
-            } else {
-                unused.collect()
-            });
-        }
+    for (&(from, way), edge) in ways.iter().zip(&edges) {
+        let given = |&(to, position, width): &(Block, usize, Width)| {
+            if to == edge.to { edge.arguments[position] } else { Operand::constant(width, 0) }
+        };
+        let mut arguments: Vec<_> = carried.iter().map(given).collect();
         let number = onward.iter().position(|other| other.to == edge.to).expect("it was listed");
         arguments.extend(which.map(|_| Operand::Word(number as u32)));
         function.blocks[from].terminator.edges_mut()[way] = Edge { to: funnel, arguments };
