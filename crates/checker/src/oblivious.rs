@@ -15,7 +15,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
-use fxa_isa::{Instruction, Op, Operation, Pc, Register, Width};
+use fxa_isa::{Instruction, Op, Operation, Pc, Register, Role, Width};
 use fxa_program::{Constant, Program};
 use rustc_hash::FxHashMap;
 
@@ -226,10 +226,14 @@ impl Walker<'_> {
         let [first, second, _] = instruction.operands;
         let zero = Word { sources: 0, address: Some((Base::Zero, 0)) };
         let base = if first == Register::ZER { zero } else { state.registers[first.index()] };
-        // Where the first operand points, with the constant's nominal part and `bytes` added.
+        // Where the first operand points, with the instruction's displacement and `bytes` added.
         let place = |bytes: u32| {
+            let mut constants =
+                instruction.op.layout().constants.iter().zip(&instruction.constants);
+            let (_, by) =
+                constants.find(|(role, _)| matches!(role, Role::Address | Role::Addend(_)))?;
             let (base, at) = base.address?;
-            Some((base, at.wrapping_add(instruction.constants[0].form.nominal).wrapping_add(bytes)))
+            Some((base, at.wrapping_add(by.form.nominal).wrapping_add(bytes)))
         };
         if let Op::Load(_) | Op::Store(_) | Op::LoadKeyed(_) | Op::StoreKeyed(_) = instruction.op {
             self.show(pc, base.sources)?;
