@@ -13,6 +13,8 @@ use crate::tools::{Fxa, Profile};
 
 /// The flags of `fxa run` that `fxa cc` does not take. Each has a value.
 const EXEC_FLAGS: [&str; 4] = ["--engine", "--cache", "--memory", "--max-steps"];
+/// The same, with no value.
+const EXEC_SWITCHES: [&str; 1] = ["--translate-at-once"];
 const RUN_FAILURE_STATUS: i32 = 125;
 
 #[derive(clap::Args)]
@@ -149,7 +151,9 @@ impl Config {
             if EXEC_FLAGS.contains(&word.as_str()) {
                 config.exec.push(word);
                 config.exec.extend(words.next());
-            } else if word.split_once('=').is_some_and(|(flag, _)| EXEC_FLAGS.contains(&flag)) {
+            } else if EXEC_SWITCHES.contains(&word.as_str())
+                || word.split_once('=').is_some_and(|(flag, _)| EXEC_FLAGS.contains(&flag))
+            {
                 config.exec.push(word);
             } else {
                 config.build.push(word);

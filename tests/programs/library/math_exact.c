@@ -63,4 +63,11 @@ int main(void) {
     SHOW(fmax, NAN, 1);
     SHOW(nextafterf, 1, 0);
     SHOW(copysignf, 2, -0.0f);
+
+    union {
+        unsigned long long bits;
+        double value;
+    } signalling = {0x7ff0000000000001};
+    signalling.value = fma(opaque(2), 3, signalling.value);
+    printf("fma quiets a NaN: %d\n", (int)(signalling.bits >> 51 & 1));
 }

@@ -40,7 +40,7 @@ static double fused(double x, double y, double z, enum precision precision) {
     if (!isfinite(x) || !isfinite(y) || x == 0 || y == 0)
         return x * y + z;
     if (!isfinite(z))
-        return z;
+        return z + z; // which quiets a signalling NaN
     if (z == 0)
         return x * y;
 
