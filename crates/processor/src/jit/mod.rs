@@ -31,7 +31,7 @@ mod translate;
 mod units;
 
 use fxa_cipher::OffsetBits;
-use fxa_isa::Pc;
+use fxa_isa::{Op, Pc};
 use fxa_job::{Cause, JobError, UnlockedJob};
 
 use self::native::{Exit, Native};
@@ -123,7 +123,10 @@ impl Jit {
             self.translate(machine, index);
             return Ok(());
         }
-        let sample = if self.at_once { 1 } else { SAMPLE_STEPS };
+        // A callee's steps are its own.
+        let at = self.interp.code.instructions.get(pc as usize);
+        let calls = at.is_some_and(|at| matches!(at.op, Op::Call | Op::CallIndirect));
+        let sample = if self.at_once || calls { 1 } else { SAMPLE_STEPS };
         let goal = slice.goal.min(before.saturating_add(sample));
         self.interp.advance(machine, Slice { goal, ..slice })?;
         if let Some(unit) = index.map(|index| &mut self.units[index]) {

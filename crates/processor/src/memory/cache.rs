@@ -16,12 +16,15 @@ use fxa_cipher::{LINE_BYTES, LINE_WORDS, LineNumber, Masked, OffsetBits};
 use zeroize::Zeroize;
 
 use super::Slot;
-use super::pages::Pages;
+use super::pages::{Pages, prefetch};
 use super::table::RecordIndex;
 use super::window;
 
 /// The frame that no directory entry can name. With no cache, it holds a line for one access.
 pub(super) const BUFFER: usize = 0;
+
+/// What an eviction will need is fetched from the host's memory this many misses ahead.
+const LOOKAHEAD_FRAMES: usize = 2;
 
 /// The window takes at most this part of the cache.
 const WINDOW_SHARE: usize = 2;
@@ -146,7 +149,7 @@ impl Cache {
         Some((place - CacheView::FRAMES) / LINE_BYTES)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn frame(&mut self, frame: usize) -> Frame<'_> {
         let end = self.high.unwrap_or(self.map.len());
         let (low, high) = self.map.split_at_mut(end);
@@ -178,11 +181,18 @@ impl Cache {
         (self.oldest..self.tenants.len()).chain(1..self.oldest)
     }
 
-    /// The slot that the next miss will write to, as far as is known.
+    /// The line that a miss will evict a little after the next.
     #[inline]
-    pub(super) fn next_write_back(&mut self) -> Option<Slot> {
-        let Tenant { line, slot, .. } = (*self.tenants.get(self.oldest)?)?;
-        slot.filter(|_| *self.dirty(line) != 0)
+    pub(super) fn soon_evicted(&self) -> Option<Tenant> {
+        *self.tenants.get(self.oldest + LOOKAHEAD_FRAMES)?
+    }
+
+    /// Tells the host that the entry and the dirty flag of `line` will soon be needed.
+    #[inline]
+    pub(super) fn prefetch(&self, line: LineNumber) {
+        let (base, line) = (self.map.as_ptr(), line.get() as usize);
+        prefetch(base.wrapping_add(CacheView::DIRECTORY + size_of::<u64>() * line));
+        prefetch(base.wrapping_add(CacheView::DIRTY + line));
     }
 
     #[inline]

@@ -23,17 +23,18 @@ pub(super) struct Codec {
 }
 
 impl Codec {
-    /// With `tuned`, it uses the host's vector AES if there is any. The ciphertext is the same.
-    pub fn new(job: &JobCipher, run: &WordCipher, tuned: bool) -> Self {
+    /// It uses the host's vector AES, if there is any, for up to `most_blocks` in one instruction.
+    /// The ciphertext is the same.
+    pub fn new(job: &JobCipher, run: &WordCipher, most_blocks: usize) -> Self {
         #[cfg(not(target_arch = "x86_64"))]
-        let _ = tuned;
+        let _ = most_blocks;
         let high_lanes = if run.bits().is_wide() { LINE_WORDS } else { 0 };
         let offsets = job.offsets.key().map_or(0, |_| LINE_WORDS / 4 + high_lanes);
         Self {
             job: job.clone(),
             run: run.clone(),
             #[cfg(target_arch = "x86_64")]
-            vector: tuned.then(|| VectorCodec::new(run, &job.offsets)).flatten().map(Box::new),
+            vector: VectorCodec::new(run, &job.offsets, most_blocks).map(Box::new),
             aes_blocks: 0,
             blocks_per_line: LINE_WORDS as u64 * aes_blocks_per_word(run.bits()),
             blocks_for_offsets: offsets as u64,
@@ -149,9 +150,9 @@ mod tests {
             let run = key.run_cipher(OffsetBits::B32, &Salt(*randomness.bytes()));
             let line = LineNumber::new(randomness.word() % LineNumber::COUNT as u32).unwrap();
             let (nonce, bytes) = (u64::from(randomness.word()) << 20, *randomness.bytes());
-            let [tuned, portable] = [true, false].map(|tuned| {
+            let [portable, by_twos, by_fours] = [1, 2, 4].map(|most_blocks| {
                 let (mut codec, mut blocks) =
-                    (Codec::new(&job, &run, tuned), [[0; 16]; LINE_WORDS]);
+                    (Codec::new(&job, &run, most_blocks), [[0; 16]; LINE_WORDS]);
                 *cache.frame(BUFFER).low = bytes;
                 codec.encrypt(line, nonce, cache.frame(BUFFER), &mut blocks);
                 cache.frame(BUFFER).low.fill(0);
@@ -165,7 +166,7 @@ mod tests {
                 }
                 blocks
             });
-            assert_eq!(tuned, portable);
+            assert_eq!([by_twos, by_fours], [portable; 2]);
         }
     }
 }

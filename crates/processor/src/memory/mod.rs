@@ -87,7 +87,7 @@ impl Memory {
             cache: Cache::new(cache_bytes, run.bits(), options.engine.uses_window())
                 .map_err(ProcessorError::Reserve)?,
             table: LineTable::new(options.memory_bytes).map_err(ProcessorError::Reserve)?,
-            codec: Codec::new(job, run, tuned),
+            codec: Codec::new(job, run, if tuned { usize::MAX } else { 1 }),
             unit: MemoryUnit::new(run.bits()),
             window_is_open: false,
             misses: 0,
@@ -96,42 +96,40 @@ impl Memory {
     }
 
     /// The nominal bytes at any alignment, zero-extended.
-    pub fn load_keyed(&mut self, address: u32, size: Size) -> Result<u64, Trap> {
-        let mut value = [0; 8];
-        self.each_keyed_part(address, size, false, |cached, part| {
-            value[part].copy_from_slice(cached)
-        })?;
-        Ok(u64::from_le_bytes(value))
-    }
-
-    pub fn store_keyed(&mut self, address: u32, size: Size, value: u64) -> Result<(), Trap> {
-        let value = value.to_le_bytes();
-        self.each_keyed_part(address, size, true, |cached, part| {
-            cached.copy_from_slice(&value[part])
-        })
-    }
-
-    /// Shows `visit` the access's bytes in each line, and which bytes of the value they are.
     #[inline]
-    fn each_keyed_part(
-        &mut self,
-        address: u32,
-        size: Size,
-        is_store: bool,
-        mut visit: impl FnMut(&mut [u8], std::ops::Range<usize>),
-    ) -> Result<(), Trap> {
+    pub fn load_keyed(&mut self, address: u32, size: Size) -> Result<u64, Trap> {
+        self.access_keyed(address, size, None)
+    }
+
+    #[inline]
+    pub fn store_keyed(&mut self, address: u32, size: Size, value: u64) -> Result<(), Trap> {
+        self.access_keyed(address, size, Some(value)).map(drop)
+    }
+
+    /// Returns the bytes that were there, and puts any that are `stored` in their place.
+    fn access_keyed(&mut self, address: u32, size: Size, stored: Option<u64>) -> Result<u64, Trap> {
         check(address, size.bytes())?;
-        let (mut done, size) = (0, size.bytes() as usize);
-        while done < size {
-            let address = address + done as u32;
-            let start = address as usize % LINE_BYTES;
-            let length = (size - done).min(LINE_BYTES - start);
-            self.with_line(LineNumber::containing(Space::Keyed, address), is_store, |frame| {
-                visit(&mut frame.low[start..][..length], done..done + length);
+        let (mut done, mut loaded) = (0, 0);
+        while done < size.bytes() {
+            let address = address + done;
+            let within = address % LINE_BYTES as u32;
+            let length = (size.bytes() - done).min(LINE_BYTES as u32 - within);
+            // Eight bytes of the line that include this part, and the bits of them that it is.
+            let start = within.min(LINE_BYTES as u32 - 8);
+            let shift = 8 * (within - start);
+            let mask = u64::MAX >> (64 - 8 * length) << shift;
+            let line = LineNumber::containing(Space::Keyed, address);
+            self.with_line(line, stored.is_some(), |frame| {
+                let bytes = frame.low[start as usize..].first_chunk_mut().expect("eight are left");
+                let old = u64::from_le_bytes(*bytes);
+                loaded |= (old & mask) >> shift << (8 * done);
+                if let Some(value) = stored {
+                    *bytes = (old & !mask | value >> (8 * done) << shift & mask).to_le_bytes();
+                }
             })?;
             done += length;
         }
-        Ok(())
+        Ok(loaded)
     }
 
     pub fn load_plain(&mut self, address: u32, width: Width) -> Result<[Masked; 2], Trap> {
@@ -168,7 +166,7 @@ impl Memory {
         Some(*self.cache.entry(line))
     }
 
-    #[inline]
+    #[inline(always)]
     fn with_line(
         &mut self,
         line: LineNumber,
@@ -184,9 +182,14 @@ impl Memory {
             *self.cache.dirty(line) = 1;
         }
         if frame == BUFFER {
-            self.evict(frame);
+            self.empty_buffer();
         }
         Ok(())
+    }
+
+    #[inline(never)]
+    fn empty_buffer(&mut self) {
+        self.evict(BUFFER);
     }
 
     /// Decrypts a line that is not cached into the oldest frame, which it returns.
@@ -222,8 +225,10 @@ impl Memory {
         let frame = self.cache.take_oldest();
         self.evict(frame);
         self.cache.admit(frame, tenant);
-        if let Some(slot) = self.cache.next_write_back() {
-            self.unit.prefetch(slot);
+        if let Some(Tenant { line, index, slot }) = self.cache.soon_evicted() {
+            self.cache.prefetch(line);
+            self.table.prefetch(index);
+            slot.into_iter().for_each(|slot| self.unit.prefetch(slot));
         }
         self.misses += 1;
         frame

@@ -51,3 +51,15 @@ impl<T: Pod> DerefMut for Pages<T> {
         unsafe { slice::from_raw_parts_mut(self.map.as_mut_ptr().cast(), self.length) }
     }
 }
+
+/// Tells the host that what is at `place` will soon be needed.
+#[inline(always)]
+pub(super) fn prefetch<T>(place: *const T) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 has SSE, and a prefetch reads nothing.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(place.cast());
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = place;
+}

@@ -6,7 +6,7 @@ use std::io;
 
 use fxa_cipher::{LINE_BYTES, LineNumber, Space};
 
-use super::pages::Pages;
+use super::pages::{Pages, prefetch};
 use super::{Slot, window};
 
 /// Records are made for this many neighbouring lines at once.
@@ -115,6 +115,11 @@ impl LineTable {
     pub fn stored(&self, index: RecordIndex) -> Option<(Slot, u64)> {
         let Record { nonce, slot } = self.records[index.0 as usize];
         (nonce != 0).then_some((Slot(slot), nonce))
+    }
+
+    #[inline]
+    pub fn prefetch(&self, index: RecordIndex) {
+        prefetch(self.records.as_ptr().wrapping_add(index.0 as usize));
     }
 
     #[inline]

@@ -2,7 +2,7 @@
 
 use fxa_cipher::{Block, Ciphertext, Ciphertexts, LINE_WORDS, OffsetBits};
 
-use super::pages::Pages;
+use super::pages::{Pages, prefetch};
 
 /// Memory is reserved from the host for this many lines at once.
 const BANK_LINES: usize = 1 << 17;
@@ -91,18 +91,9 @@ impl MemoryUnit {
     }
 
     /// Tells the host that a line will soon be needed.
-    #[inline]
+    #[inline(always)]
     pub(super) fn prefetch(&self, slot: Slot) {
-        #[cfg(target_arch = "x86_64")]
-        for host_line in self.blocks(slot)[..LINE_WORDS].chunks_exact(4) {
-            use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-            // SAFETY: every x86-64 has SSE, and a prefetch reads nothing.
-            #[allow(unsafe_code)]
-            unsafe {
-                _mm_prefetch::<_MM_HINT_T0>(host_line.as_ptr().cast());
-            }
-        }
-        #[cfg(not(target_arch = "x86_64"))]
-        let _ = slot;
+        let first = self.blocks(slot).as_ptr();
+        (0..LINE_WORDS).step_by(4).for_each(|block| prefetch(first.wrapping_add(block)));
     }
 }
