@@ -17,6 +17,11 @@ const HEAP_ALIGNMENT: u32 = 16;
 /// Oblivious code also runs the paths not taken, whose subscripts may fall short of an array.
 const OBLIVIOUS_MARGIN: u32 = 1 << 24;
 
+/// What an object's address is a multiple of. Aligning pairs keeps each within one memory line.
+pub fn placement(object: &fxa_ir::Object) -> u32 {
+    object.alignment.max(if object.size >= 8 { 8 } else { 4 })
+}
+
 /// The address of each symbol that is not a function.
 pub struct Addresses {
     of: FxHashMap<Symbol, u32>,
@@ -44,7 +49,7 @@ impl Addresses {
         let mut end = u64::from(start);
         let mut place_all = |objects: &[(Symbol, &fxa_ir::Data)]| {
             for &(symbol, data) in objects {
-                let address = end.next_multiple_of(data.object.alignment.max(4).into());
+                let address = end.next_multiple_of(placement(&data.object).into());
                 end = address + u64::from(data.object.size.max(1)).next_multiple_of(4);
                 if end > LIMIT.into() {
                     let name = module.symbols[symbol].name.clone();

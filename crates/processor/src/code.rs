@@ -3,6 +3,7 @@
 use fxa_cipher::{Masked, Space};
 use fxa_isa::{Instruction, Op, Pc, Register, Size};
 use fxa_job::{Constants, JobError, MAX_CONSTANTS, UnlockedJob};
+use zeroize::Zeroize;
 
 /// A valid instruction, with the low lanes of its constants in clear.
 #[derive(Clone, Copy)]
@@ -88,7 +89,7 @@ impl ClearCode {
         let mut code = Self {
             instructions: Vec::with_capacity(sealed.len()),
             landings: Vec::with_capacity(sealed.len()),
-            addends: Vec::new(),
+            addends: Vec::with_capacity(if cipher.bits().is_wide() { sealed.len() } else { 0 }),
             constants: 0,
         };
         let mut follows_call = false;
@@ -111,5 +112,12 @@ impl ClearCode {
         let decoded = self.instructions.get(pc as usize)?;
         let narrow = || [0, 1].map(|position| Masked::default().plus(decoded.constants[position]));
         Some((decoded, self.addends.get(pc as usize).copied().unwrap_or_else(narrow)))
+    }
+}
+
+impl Drop for ClearCode {
+    fn drop(&mut self) {
+        self.instructions.iter_mut().for_each(|instruction| instruction.constants.zeroize());
+        self.addends.as_flattened_mut().zeroize();
     }
 }

@@ -25,13 +25,13 @@ impl Reference {
         registers: &RegisterWords,
     ) -> Result<Self, JobError> {
         // Every engine refuses the same jobs before their first step, so check all constants now.
-        let ClearCode { landings, constants, .. } = ClearCode::load(job)?;
+        let clear = ClearCode::load(job)?;
         Ok(Self {
             code: job.contents().code.instructions().collect::<Result<_, _>>()?,
             registers: EncryptedRegisters::new(run_cipher.clone(), registers),
-            landings,
+            landings: clear.landings.clone(),
             job_cipher: job.cipher().words.clone(),
-            constants_decrypted: constants,
+            constants_decrypted: clear.constants,
         })
     }
 

@@ -6,7 +6,7 @@ use crate::code::Decoded;
 
 /// Jumps, which may follow a constant load and test that constant. Each arm of a garbled condition
 /// is one: `add t zer zer k`, `b join`, and at the join `beq t zer`.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Shortcut {
     /// Where it leads.
     pub to: Pc,

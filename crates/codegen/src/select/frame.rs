@@ -3,6 +3,7 @@
 use cranelift_entity::{EntitySet, SecondaryMap};
 use fxa_ir::{Function, InstKind, Operand, Slot};
 
+use crate::data::placement;
 use crate::legalise::is_returns_twice_call;
 
 /// Less than the stack's guard, so that no frame can step over it.
@@ -31,12 +32,12 @@ impl Frame {
         let mut keyed_bytes = 0u32;
         let mut reserve = |size: u32, alignment: u32| {
             let end = keyed_bytes.checked_add(size.max(1)).filter(|&end| end <= FRAME_LIMIT)?;
-            keyed_bytes = end.next_multiple_of(alignment.max(4));
+            keyed_bytes = end.next_multiple_of(alignment);
             Some(keyed_bytes.wrapping_neg())
         };
         let mut slots = SecondaryMap::new();
         for (slot, object) in function.slots.iter().filter(|&(slot, _)| used.contains(slot)) {
-            slots[slot] = reserve(object.size, object.alignment)?;
+            slots[slot] = reserve(object.size, placement(object))?;
         }
         let buffer = match function.insts().map(|inst| buffer_bytes(function, &inst.kind)).max() {
             None | Some(0) => 0,

@@ -1,10 +1,11 @@
 //! What the interpreter dispatches on, and the list of its handlers.
 
+use std::cell::Cell;
+
 use fxa_isa::Register;
 
 /// One instruction, ready to run. Entries stand at the same positions as instructions, so a run can
 /// start or stop at any pc, and a superinstruction reads the entries after its own.
-#[derive(Clone, Copy)]
 #[repr(C, align(32))]
 pub(super) struct Entry {
     pub kind: Kind,
@@ -14,6 +15,8 @@ pub(super) struct Entry {
     pub jumps_if: bool,
     /// For an arm, how many instructions it stands for.
     pub steps: u8,
+    /// Whether the run has started here, jumped here, or come here from a branch.
+    pub reached: Cell<bool>,
     /// The constants, in the order of the opcode's layout. No jump has more than four.
     pub k: [u32; 6],
 }

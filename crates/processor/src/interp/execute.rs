@@ -144,6 +144,7 @@ impl<'a, const WIDE: bool> Cursor<'a, WIDE> {
     #[inline(always)]
     fn go_and_check(&mut self, steps: isize, distance: isize) -> Flow {
         self.go(steps, distance);
+        self.entry().reached.set(true);
         if self.bytes_left() > 0 { Ok(()) } else { self.leave() }
     }
 
@@ -270,7 +271,12 @@ impl<'a, const WIDE: bool> Cursor<'a, WIDE> {
 
     #[inline(always)]
     fn branch(&mut self, comparison: Comparison, width: Width) -> Flow {
-        if self.test(comparison, width, 0) { self.jump() } else { self.next() }
+        if self.test(comparison, width, 0) {
+            return self.jump();
+        }
+        self.next()?;
+        self.entry().reached.set(true);
+        Ok(())
     }
 
     #[inline(always)]

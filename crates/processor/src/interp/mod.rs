@@ -8,6 +8,7 @@ mod execute;
 mod lanes;
 mod translate;
 
+use fxa_isa::Pc;
 use fxa_job::{Cause, JobError, UnlockedJob};
 
 use self::translate::Translation;
@@ -37,14 +38,19 @@ impl Interp {
         // Entries look at the count only when they jump, so keep clear of the limit.
         let goal = slice.goal.min(slice.limit.saturating_sub(self.translation.overshoot));
         let before = machine.steps;
+        self.translation.entries.get(machine.pc as usize).inspect(|entry| entry.reached.set(true));
         let run = if self.wide { execute::run::<true> } else { execute::run::<false> };
         run(&self.translation, &self.code, &mut self.registers, machine, goal);
         if machine.steps == before { self.step(machine) } else { Ok(()) }
     }
 
+    /// Whether the run has started at `pc`, or has come there by a jump or from a branch.
+    pub fn has_reached(&self, pc: Pc) -> bool {
+        self.translation.entries[pc as usize].reached.get()
+    }
+
     /// Makes [`Interp::advance`] stop when it jumps to `pc`.
-    #[cfg(jit)]
-    pub fn pause_at(&mut self, pc: fxa_isa::Pc) {
+    pub fn pause_at(&mut self, pc: Pc) {
         self.translation.entries[pc as usize].kind = entry::Kind::Leave;
     }
 

@@ -1,6 +1,7 @@
 //! From instructions to entries: choosing handlers, and finding superinstructions.
 
 use fxa_isa::{Comparison, Op, Operation, Pc, Register, Relation, Scalar};
+use zeroize::Zeroize;
 
 use super::entry::{Entry, Kind};
 use crate::code::Decoded;
@@ -23,6 +24,7 @@ impl Translation {
             operands: [Register::ZER; 3],
             jumps_if: false,
             steps: 0,
+            reached: false.into(),
             k: [0; 6],
         });
         find_garbled_conditions(&mut entries);
@@ -36,6 +38,12 @@ impl Translation {
     }
 }
 
+impl Drop for Translation {
+    fn drop(&mut self) {
+        self.entries.iter_mut().for_each(|entry| entry.k.zeroize());
+    }
+}
+
 fn always_jumps(instruction: &Decoded) -> bool {
     use Op::{Call, CallIndirect, Exit, Jump, JumpTable, Return, Skip};
     matches!(instruction.op, Skip | Jump | JumpTable | Call | CallIndirect | Return | Exit)
@@ -44,7 +52,8 @@ fn always_jumps(instruction: &Decoded) -> bool {
 fn translate(code: &[Decoded], pc: Pc, instruction: &Decoded) -> Entry {
     let Decoded { op, result, operands, diddle, constants: [k @ .., _], .. } = *instruction;
     let kind = Kind::of(op).unwrap_or(Kind::ComputeAny);
-    let mut entry = Entry { kind, result, operands, jumps_if: !diddle, steps: 1, k };
+    let mut entry =
+        Entry { kind, result, operands, jumps_if: !diddle, steps: 1, reached: false.into(), k };
     match op {
         Op::Compute(Operation::Add) if operands == [Register::ZER; 3] => {
             entry.kind = Kind::Constant;

@@ -14,6 +14,7 @@ use fxa_isa::{Op, Pc, Register, Size, Width};
 use super::arithmetic::extend;
 use super::emitter::Place;
 use super::registers::{Held, Number, Source, integer};
+use super::scout::{note_miss, note_store};
 use super::state::{NO_RETURN, State};
 use super::translate::Translator;
 use crate::code::{Decoded, Transfer};
@@ -129,14 +130,20 @@ impl Translator<'_> {
         let before = access.has_lanes.then(|| self.registers.high.clone());
         let loaded = self.transfer_cached(access, host);
         let e = &mut self.emitter;
-        if is_store {
+        if is_store && !self.target.scouts {
             e.store_constant(I8, 1, dirty);
         }
         e.jump(done, loaded.as_slice());
 
         e.switch_to(slow);
         before.into_iter().for_each(|lanes| self.registers.high = lanes);
-        let loaded = self.transfer_slowly(pc, access, wide);
+        let loaded = if self.target.scouts {
+            let line = e.add(line, first_line as u64);
+            note_miss(e, line);
+            loaded.map(|loaded| e.constant(e.type_of(loaded), 0))
+        } else {
+            self.transfer_slowly(pc, access, wide)
+        };
         let e = &mut self.emitter;
         e.jump(done, loaded.as_slice());
         e.switch_to(done);
@@ -144,6 +151,9 @@ impl Translator<'_> {
     }
 
     fn transfer_cached(&mut self, access: &Access, place: Place) -> Option<Value> {
+        if self.target.scouts && access.transfer.is_store {
+            note_store(&mut self.emitter, place);
+        }
         let lanes = self.target.high.filter(|_| access.has_lanes).map(|high| {
             // Each word of the frames has a lane, which is four times its size.
             let e = &mut self.emitter;

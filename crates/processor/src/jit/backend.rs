@@ -27,7 +27,7 @@ fn signature(convention: CallConv, parameters: &[Type], results: &[Type]) -> Sig
 
 /// Of a unit. As in FxA, a callee saves no registers.
 pub(super) fn unit_signature() -> Signature {
-    signature(CallConv::Winch, &[I64, I32], &[I32])
+    signature(CallConv::Winch, &[I32], &[I32])
 }
 
 /// Of the slow path, which must not disturb the host registers of the fast one.
@@ -102,17 +102,17 @@ impl Backend {
         Some(HostCode { map: Some(map), address, bytes })
     }
 
-    /// A C function of the state, an entry's number and a unit's address, which calls that unit and
+    /// A C function of an entry's number and a unit's address, which calls that unit and
     /// lets it use `stack_bytes` of the host's stack.
-    pub fn way_in(&mut self, stack_bytes: u64) -> Option<HostCode> {
+    pub fn way_in(&mut self, state: *mut State, stack_bytes: u64) -> Option<HostCode> {
         let host = self.isa.default_call_conv();
         self.compile(|function| {
-            function.signature = signature(host, &[I64, I32, I64], &[I32]);
-            let (mut e, parameters) = Emitter::start(function);
+            function.signature = signature(host, &[I32, I64], &[I32]);
+            let (mut e, parameters) = Emitter::start(function, state.expose_provenance());
             let pointer = e.ins().get_stack_pointer(I64);
             let limit = e.add(pointer, stack_bytes.wrapping_neg());
             e.store(limit, e.field(std::mem::offset_of!(State, stack_limit)));
-            let result = e.call(unit_signature(), parameters[2], &parameters[..2]);
+            let result = e.call(unit_signature(), parameters[1], &parameters[..1]);
             e.ins().return_(result.as_slice());
         })
     }
@@ -122,7 +122,7 @@ impl Backend {
         let host = self.isa.default_call_conv();
         self.compile(|function| {
             function.signature = preserving_signature();
-            let mut e = Emitter::start_at(function, state.expose_provenance());
+            let (mut e, _) = Emitter::start(function, state.expose_provenance());
             let (callee, state) = (e.constant(I64, slow_access as *const () as u64), e.base);
             e.call(signature(host, &[I64], &[]), callee, &[state]);
             e.ins().return_(&[]);

@@ -37,16 +37,15 @@ pub(super) struct Emitter<'f> {
 }
 
 impl<'f> Emitter<'f> {
-    /// Starts a function whose first parameter is the base, and returns all its parameters.
-    pub fn start(function: &'f mut Function) -> (Self, Vec<Value>) {
-        let (cursor, parameters) = first_block(function);
-        (Self { cursor, base: parameters[0] }, parameters)
-    }
-
-    /// Starts a function that knows the base.
-    pub fn start_at(function: &'f mut Function, base: usize) -> Self {
-        let (mut cursor, _) = first_block(function);
-        Self { base: cursor.ins().iconst(I64, base as i64), cursor }
+    /// Starts an empty function that has its signature, and returns its parameters.
+    pub fn start(function: &'f mut Function, base: usize) -> (Self, Vec<Value>) {
+        let FunctionStencil { signature, dfg, layout, .. } = &mut function.stencil;
+        let first = dfg.make_block();
+        layout.append_block(first);
+        let types = signature.params.iter().map(|parameter| parameter.value_type);
+        let parameters = types.map(|ty| dfg.append_block_param(first, ty)).collect();
+        let mut cursor = FuncCursor::new(function).at_bottom(first);
+        (Self { base: cursor.ins().iconst(I64, base as i64), cursor }, parameters)
     }
 
     pub fn ins(&mut self) -> impl InstBuilder<'_> {
@@ -171,13 +170,4 @@ impl<'f> Emitter<'f> {
 
 pub(super) fn arguments(values: &[Value]) -> Vec<BlockArg> {
     values.iter().copied().map(BlockArg::Value).collect()
-}
-
-fn first_block(function: &mut Function) -> (FuncCursor<'_>, Vec<Value>) {
-    let first = function.dfg.make_block();
-    function.layout.append_block(first);
-    let Function { stencil: FunctionStencil { signature, dfg, .. }, .. } = function;
-    let types = signature.params.iter().map(|parameter| parameter.value_type);
-    let parameters = types.map(|ty| dfg.append_block_param(first, ty)).collect();
-    (FuncCursor::new(function).at_bottom(first), parameters)
 }

@@ -7,9 +7,10 @@ use fxa_isa::{Op, Pc};
 use crate::code::Decoded;
 use crate::shortcut::Shortcut;
 
-/// Jump tables could give a unit edges in the square of its length. It may have this many for each
-/// instruction.
-const MAX_EDGES_PER_INSTRUCTION: usize = 4;
+/// The most that one translation takes on, which bounds its time and memory. An instruction weighs
+/// one. An access or an edge makes host blocks, and weighs more.
+const MAX_WEIGHT: usize = 50_000;
+const BLOCK_WEIGHT: usize = 4;
 
 pub(super) struct Block {
     /// The instructions that run straight through. Any other kind of end stands just after them.
@@ -83,28 +84,39 @@ pub(super) struct Flow<'a> {
 }
 
 impl<'a> Flow<'a> {
-    /// What can be reached within `range` from its start, from where its calls return, and from
-    /// `more_entries`. Fails if there are too many edges.
-    pub fn find(code: &'a [Decoded], range: Range<Pc>, more_entries: &[Pc]) -> Option<Self> {
+    /// The blocks of `range` that are `wanted`, and can be reached from its start, from where its
+    /// calls return, or from `hot`. Fails if they are too much for one translation.
+    pub fn find(
+        code: &'a [Decoded],
+        range: Range<Pc>,
+        hot: &[Pc],
+        wanted: impl Fn(Pc) -> bool,
+    ) -> Option<Self> {
         let end_at = |pc: Pc| End::of(code[pc as usize].op);
         let resumed = range.clone().skip(1).filter(|&pc| end_at(pc - 1).is_some_and(End::resumes));
-        let entries: Vec<Pc> =
-            [range.start].into_iter().chain(resumed).chain(more_entries.iter().copied()).collect();
+        let mut entries: Vec<Pc> = resumed.filter(|&pc| wanted(pc)).chain([range.start]).collect();
 
         let local = |pc: Pc| (pc - range.start) as usize;
         let (mut leads, mut seen) = (vec![false; range.len()], vec![false; range.len()]);
-        let (mut pending, mut edges_left) =
-            (entries.clone(), MAX_EDGES_PER_INSTRUCTION * range.len());
-        while let Some(start) = pending.pop() {
+        let (mut pending, mut room) = (entries.clone(), MAX_WEIGHT);
+        loop {
+            let unseen = || hot.iter().copied().find(|&pc| !seen[local(pc)]);
+            let Some(start) = pending.pop().or_else(|| unseen().inspect(|&pc| entries.push(pc)))
+            else {
+                break;
+            };
             leads[local(start)] = true;
             for pc in start..range.end {
                 if std::mem::replace(&mut seen[local(pc)], true) {
                     break;
                 }
+                let is_access = code[pc as usize].transfer().is_some();
+                room = room.checked_sub(if is_access { BLOCK_WEIGHT } else { 1 })?;
                 if let Some(end) = end_at(pc) {
                     let edges = edges(code, pc, end);
-                    edges_left = edges_left.checked_sub(edges.len())?;
-                    pending.extend(edges.iter().map(|e| e.to).filter(|to| range.contains(to)));
+                    room = room.checked_sub(BLOCK_WEIGHT * edges.len().max(1))?;
+                    let targets = edges.iter().map(|edge| edge.to);
+                    pending.extend(targets.filter(|&to| range.contains(&to) && wanted(to)));
                     break;
                 }
             }
@@ -141,6 +153,16 @@ impl<'a> Flow<'a> {
                 }
             }
         }
+    }
+
+    /// How many instructions it has.
+    pub fn size(&self) -> usize {
+        (0..self.blocks.len()).map(|block| self.instructions(block).len()).sum()
+    }
+
+    /// Where its entries are, in order.
+    pub fn entries(&self) -> Vec<Pc> {
+        self.blocks.iter().filter(|block| block.is_entry).map(|block| block.body.start).collect()
     }
 
     pub fn block_at(&self, pc: Pc) -> Option<usize> {

@@ -1,14 +1,15 @@
 //! All the translated code of a run, and the call into it.
 #![allow(unsafe_code)]
 
-use fxa_cipher::{Masked, OffsetBits};
+use fxa_cipher::{LineNumber, Masked, OffsetBits};
 use fxa_isa::{Op, Pc};
 
 use super::backend::{Backend, HostCode};
 use super::flow::{Flow, Stride};
+use super::scout::Notes;
 use super::state::{Reason, Services, State};
 use super::translate::{Target, translate};
-use super::units::{Callee, DIRECT, INDIRECT, Unit};
+use super::units::{Callee, DIRECT, INDIRECT, Style, Translation, Unit};
 use crate::code::ClearCode;
 use crate::machine::{Machine, Trap};
 use crate::memory::CacheView;
@@ -48,7 +49,9 @@ pub(super) struct Native {
     doors: Box<[[u32; 2]]>,
     /// The longest of any unit.
     pub stride: Stride,
+    /// Of all the code ever made, so that remaking it has a limit too.
     code_bytes: usize,
+    notes: Notes,
     /// How many keyed accesses of the last call were not aligned, and the last of them.
     pub unaligned: (u64, Pc),
 }
@@ -58,7 +61,7 @@ impl Native {
     pub fn new(length: usize, view: CacheView, bits: OffsetBits, verifies: bool) -> Option<Self> {
         let mut backend = Backend::new(verifies)?;
         Some(Self {
-            way_in: backend.way_in(STACK_BYTES)?,
+            way_in: backend.way_in(view.base.cast(), STACK_BYTES)?,
             way_out: backend.way_out(view.base.cast())?,
             backend,
             view,
@@ -67,6 +70,7 @@ impl Native {
             doors: vec![[0; 2]; length].into(),
             stride: Stride::default(),
             code_bytes: 0,
+            notes: Notes::default(),
             unaligned: (0, 0),
         })
     }
@@ -77,41 +81,76 @@ impl Native {
         Some(Door { unit_start, number: number.checked_sub(1)? })
     }
 
-    /// Replaces a unit's translation, and returns its entries. If that fails it is left with none.
-    pub fn translate(&mut self, code: &ClearCode, unit: &mut Unit) -> Option<Vec<Pc>> {
+    /// Drops a unit's translation, and every way to reach it.
+    pub fn forget(&mut self, unit: &mut Unit) {
         let (start, end) = (unit.range.start as usize, unit.range.end as usize);
-        if let Some(old) = unit.code.take() {
-            self.callees[start] = [0; 2];
-            self.doors[start..end].fill([0; 2]);
-            self.code_bytes -= old.bytes;
-        }
-        if self.code_bytes >= MAX_HOST_CODE_BYTES {
-            return None;
-        }
-        let flow = Flow::find(&code.instructions, unit.range.clone(), &unit.more_entries)?;
-        let target = Target {
-            bits: self.bits,
-            high: self.view.high,
-            callees: self.callees.as_ptr().expose_provenance(),
-            slow_access: self.way_out.address,
-        };
-        let host = self
-            .backend
-            .compile(|function| translate(function, code, &flow, unit.style, target))?;
+        self.callees[start] = [0; 2];
+        self.doors[start..end].fill([0; 2]);
+        (unit.translation, unit.scout) = (None, None);
+    }
 
+    /// Replaces a unit's translation with one of `flow`. If that fails it is left with none.
+    pub fn translate(&mut self, code: &ClearCode, unit: &mut Unit, flow: &Flow) {
+        self.forget(unit);
+        unit.translation = self.compile(code, flow, unit.style, false);
+        let start = unit.range.start as usize;
+        let Some(Translation { code: host, entries }) = &unit.translation else { return };
         self.callees[start][DIRECT] = host.address;
         if code.instructions[start].op == Op::Enter {
             self.callees[start][INDIRECT] = host.address;
         }
-        let entries = flow.blocks.iter().filter(|block| block.is_entry);
-        let entries: Vec<_> = entries.map(|block| block.body.start).collect();
-        for (number, &pc) in (1..).zip(&entries) {
+        for (number, &pc) in (1..).zip(entries) {
             self.doors[pc as usize] = [number, unit.range.start];
         }
-        self.stride = self.stride.max(flow.longest_stride());
+    }
+
+    pub fn compile(
+        &mut self,
+        code: &ClearCode,
+        flow: &Flow,
+        style: Style,
+        scouts: bool,
+    ) -> Option<Translation> {
+        if self.code_bytes >= MAX_HOST_CODE_BYTES {
+            return None;
+        }
+        let target = Target {
+            base: self.view.base.expose_provenance(),
+            scouts,
+            // High lanes steer nothing, so a scout leaves them alone.
+            bits: if scouts { OffsetBits::B32 } else { self.bits },
+            high: self.view.high,
+            callees: self.callees.as_ptr().expose_provenance(),
+            slow_access: self.way_out.address,
+        };
+        let host =
+            self.backend.compile(|function| translate(function, code, flow, style, target))?;
         self.code_bytes += host.bytes;
-        unit.code = Some(host);
-        Some(entries)
+        self.stride = self.stride.max(flow.longest_stride());
+        Some(Translation { code: host, entries: flow.entries() })
+    }
+
+    /// Runs a scout for about `steps` from the machine's pc, and has the host fetch the lines that
+    /// will be missed. Returns how many. The window must be open.
+    pub fn scout(
+        &mut self,
+        scout: &Translation,
+        registers: &ClearRegisters,
+        machine: &mut Machine,
+        steps: u64,
+    ) -> u64 {
+        assert!(machine.memory.cache.view().base == self.view.base);
+        let Ok(entry) = scout.entries.binary_search(&machine.pc) else { return 0 };
+        let (state, most) = (self.view.base.cast::<State>(), steps + self.stride.steps);
+        // SAFETY: as in `run`. A scout goes at most a stride past its goal.
+        let missed = unsafe {
+            ((*state).low, (*state).steps, (*state).goal) = (registers.low, 0, steps);
+            self.notes.take(state, most as usize, || {
+                _ = enter(&self.way_in, entry as u32, scout.code.address)
+            })
+        };
+        let lines = missed.chunk_by(u32::eq).filter_map(|same| LineNumber::new(same[0]));
+        machine.memory.expect_misses(lines) as u64
     }
 
     /// Runs from `door` until the machine has taken `goal` steps, and at most a stride more, or
@@ -135,7 +174,7 @@ impl Native {
         let (state, wide) = (self.view.base.cast::<State>(), self.bits.is_wide());
         let unit = self.callees[door.unit_start as usize][DIRECT];
         // SAFETY: the state is the engine's part of the cache's mapping, which `machine` keeps
-        // alive, and any bytes are a state. `way_in` has this signature, and a door is always to
+        // alive, and any bytes are a state. A door is always to
         // live code. That code reaches only the state, the callees and what `access.rs` allows.
         let (destination, state) = unsafe {
             (*state).low = registers.low;
@@ -144,9 +183,7 @@ impl Native {
             }
             ((*state).steps, (*state).goal, (*state).faulted) = (machine.steps, goal, 0);
             (*state).services = (&raw mut services).cast();
-            let way_in: unsafe extern "C" fn(*mut State, u32, usize) -> Pc =
-                std::mem::transmute(self.way_in.address);
-            (way_in(state, door.number, unit), &*state)
+            (enter(&self.way_in, door.number, unit), &*state)
         };
         registers.low = state.low;
         if wide {
@@ -165,5 +202,15 @@ impl Native {
                 Exit::Return(pc)
             }
         }
+    }
+}
+
+/// # Safety
+/// `entry` must be one of the unit whose code is at `address`, and the state must be ready for it.
+unsafe fn enter(way_in: &HostCode, entry: u32, address: usize) -> Pc {
+    // SAFETY: `way_in` was made with this signature.
+    unsafe {
+        let way_in: unsafe extern "C" fn(u32, usize) -> Pc = std::mem::transmute(way_in.address);
+        way_in(entry, address)
     }
 }

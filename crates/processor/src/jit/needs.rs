@@ -72,7 +72,12 @@ impl Needs {
                     Course::Back(to) => Need { seen: Set::MAX, ..self.blocks[to] },
                     Course::Outside => Need { seen: Set::MAX, ..Need::default() },
                 };
-                edge.load.into_iter().for_each(|pc| along.step_back(flow.at(pc)));
+                // A table leaves for the outside before it takes the edge.
+                let leaves_first = block.end == End::Table && flow.block_at(edge.to).is_none();
+                edge.load
+                    .filter(|_| !leaves_first)
+                    .into_iter()
+                    .for_each(|pc| along.step_back(flow.at(pc)));
                 need.merge(&along);
             }
             if block.end != End::Goto && block.end != End::Leave {

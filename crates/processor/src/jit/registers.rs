@@ -130,6 +130,8 @@ pub(super) struct Registers {
     /// Those whose home is out of date.
     pub dirty: Set,
     pub high: HighLanes,
+    /// The value that holds the emitter's base on this path.
+    pub base: Value,
     /// The steps taken are this value plus `more_steps`.
     pub steps: Value,
     pub more_steps: u64,
@@ -140,10 +142,10 @@ fn home(emitter: &Emitter, register: Register) -> Place {
 }
 
 impl Registers {
-    pub fn at_home(steps: Value, high: HighLanes) -> Self {
+    pub fn at_home(base: Value, steps: Value, high: HighLanes) -> Self {
         let mut held = [Held::HOME; Register::COUNT];
         held[Register::ZER.index()] = Held::constant(0);
-        Self { held, dirty: 0, high, steps, more_steps: 0 }
+        Self { held, dirty: 0, high, base, steps, more_steps: 0 }
     }
 
     /// A register's low lane, fetched from its home if need be.
@@ -213,8 +215,17 @@ impl Registers {
         let number = self.peek(emitter, register, width, k);
         let is_frame =
             |register: Register| matches!(self.held[register.index()].source, Source::Frame { .. });
-        if !register.words(width).any(is_frame) {
-            self.hold(register, width, number, k);
+        if register.words(width).any(is_frame) {
+            return number;
+        }
+        let old = self.held[register.index()];
+        self.hold(register, width, number, k);
+        // Its copies follow, so that the host need not keep the old value beside the new.
+        if let (Width::Word, Source::Word(_)) = (width, old.source) {
+            let new = self.held[register.index()];
+            for copy in self.held.iter_mut().filter(|copy| copy.source == old.source) {
+                *copy = new.plus(copy.bias.wrapping_sub(old.bias));
+            }
         }
         number
     }
@@ -232,6 +243,19 @@ impl Registers {
             emitter.store(word, home(emitter, register));
         }
         self.dirty &= !registers;
+    }
+
+    /// Does the same for all, adding each bias in memory. Cranelift would fold it into the addition
+    /// that made the value, and a loop would have to keep the value before that too.
+    pub fn send_home_in_two_moves(&mut self, emitter: &mut Emitter) {
+        for register in members(self.dirty) {
+            if let Held { source: Source::Word(value), bias } = self.held[register.index()] {
+                emitter.store(value, home(emitter, register));
+                let source = Source::Word(emitter.load(I32, home(emitter, register)));
+                self.held[register.index()] = Held { source, bias };
+            }
+            self.send_home(emitter, set_of(register, Width::Word));
+        }
     }
 
     /// Brings the whole state up to date.

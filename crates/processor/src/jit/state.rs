@@ -5,6 +5,7 @@ use fxa_cipher::{Masked, OffsetBits, Space};
 use fxa_isa::{Pc, Register};
 
 use super::flow::Stride;
+use super::scout::Undo;
 use crate::code::{Decoded, Transfer};
 use crate::machine::Trap;
 use crate::memory::{CacheView, Memory};
@@ -29,6 +30,9 @@ pub(super) struct State {
     /// Whether a slow access has faulted.
     pub faulted: u32,
     pub services: *mut Services<'static>,
+    /// Where a scout writes its next notes.
+    pub next_miss: *mut u32,
+    pub next_undo: *mut Undo,
     /// The home of each register's high lane. The low 32 bits mean nothing.
     pub high: [u128; Register::COUNT],
 }

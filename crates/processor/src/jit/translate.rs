@@ -1,9 +1,10 @@
 //! From a unit's blocks to a Cranelift function: its entries, edges, calls and exits.
 //!
-//! The function takes the base and the number of an entry, and returns where a `jr` leads. An FxA
+//! The function takes the number of an entry, and returns where a `jr` leads. An FxA
 //! call is a host call, so that the host predicts returns. Registers cross it in their homes. If it
 //! does not come back to the next instruction, every caller returns in turn, which loses nothing.
 
+use std::collections::BTreeMap;
 use std::mem::offset_of;
 
 use cranelift_codegen::ir::condcodes::IntCC;
@@ -29,6 +30,10 @@ use crate::shortcut::Shortcut;
 /// The parts of the running engine that translated code names.
 #[derive(Clone, Copy)]
 pub(super) struct Target {
+    /// The address of the cache's mapping.
+    pub base: usize,
+    /// Whether the code is a scout, which makes no calls and has no slow path.
+    pub scouts: bool,
     pub bits: OffsetBits,
     /// Where the cache's high lanes start, if words are wide.
     pub high: Option<usize>,
@@ -63,13 +68,13 @@ pub(super) fn translate(
     target: Target,
 ) {
     function.signature = unit_signature();
-    let (mut emitter, parameters) = Emitter::start(function);
-    let entry = parameters[1];
+    let (mut emitter, parameters) = Emitter::start(function, target.base);
+    let entry = parameters[0];
     let doors: Vec<_> =
         flow.blocks.iter().map(|block| block.is_entry.then(|| emitter.block())).collect();
     let mut translator = Translator {
         emitter,
-        registers: Registers::at_home(entry, HighLanes::at_home(target.bits)),
+        registers: Registers::at_home(entry, entry, HighLanes::at_home(target.bits)),
         code,
         flow,
         needs: Needs::find(flow),
@@ -116,11 +121,13 @@ impl Translator<'_> {
     fn door(&mut self, block: usize, frame: Option<Frame>) {
         let Some(door) = self.doors[block] else { return };
         let pc = self.flow.blocks[block].body.start;
+        self.emitter.switch_to(door);
+        // Making the base anew costs less than keeping it across a call.
+        self.emitter.base = self.emitter.constant(I64, self.target.base as u64);
         let stop = self.exit_block(Reason::Resume, pc);
         let e = &mut self.emitter;
-        e.switch_to(door);
         let steps = e.load(I64, e.field(offset_of!(State, steps)));
-        self.registers = Registers::at_home(steps, HighLanes::at_home(self.target.bits));
+        self.registers = Registers::at_home(e.base, steps, HighLanes::at_home(self.target.bits));
         let late = self.has_reached_goal();
         self.emitter.leave_if(late, stop);
         if block == 0 && self.flow.blocks.iter().any(|block| block.end == End::Call) {
@@ -167,20 +174,15 @@ impl Translator<'_> {
         match block.end {
             End::Goto => self.edge(index, &block.edges[0]),
             End::Branch => self.branch(index),
-            End::Table => {
-                let chosen = self.nominal_word(self.flow.at(pc));
-                let ways: Vec<_> = block.edges.iter().map(|_| self.emitter.block()).collect();
-                self.jump_by_index(chosen, &ways);
-                self.fan_out(index, &ways);
-            }
-            End::Call => self.call(pc),
+            End::Table => self.table(index),
+            End::Call if !self.target.scouts => self.call(pc),
             End::Return => {
                 let destination = self.nominal_word(self.flow.at(pc));
                 self.registers.more_steps += 1;
                 self.registers.save(&mut self.emitter);
                 self.leave(Reason::Return, pc, Some(destination));
             }
-            End::Leave => self.save_and_resume(pc),
+            End::Call | End::Leave => self.save_and_resume(pc),
         }
     }
 
@@ -190,18 +192,19 @@ impl Translator<'_> {
         let mut arrivals = std::mem::take(&mut self.arrivals[index]);
         if arrivals.len() == 1 && !is_loop_head {
             let (block, registers) = arrivals.remove(0);
-            self.registers = registers;
+            (e.base, self.registers) = (registers.base, registers);
             return e.switch_to(block);
         }
         let states: Vec<_> = arrivals.iter().map(|(_, registers)| registers).collect();
         let join = Join::new(e, &states, &self.needs.blocks[index], is_loop_head);
         for (block, mut registers) in arrivals {
             e.switch_to(block);
+            e.base = registers.base;
             let values = join.prepare(e, &mut registers);
             e.jump(join.block, &values);
         }
         e.switch_to(join.block);
-        self.registers = join.registers.clone();
+        (e.base, self.registers) = (join.registers.base, join.registers.clone());
         self.loop_heads[index] = is_loop_head.then_some(join);
     }
 
@@ -215,15 +218,38 @@ impl Translator<'_> {
         let ways = [(); 2].map(|()| self.emitter.block());
         let first = if_holds ^ usize::from(negated);
         self.emitter.ins().brif(test, ways[first], &[], ways[1 - first], &[]);
-        self.fan_out(index, &ways);
+        self.fan_out(index, block.edges.iter().zip(ways));
     }
 
-    /// Takes each edge of a block, in the host block that its branch or table has jumped to.
-    fn fan_out(&mut self, from: usize, ways: &[Block]) {
+    /// Equal edges share their code. Those that lead outside are left to the interpreter.
+    fn table(&mut self, index: usize) {
+        let (flow, block) = (self.flow, &self.flow.blocks[index]);
+        let chosen = self.nominal_word(flow.at(block.body.end));
+        let (mut ways, mut outside) = (BTreeMap::new(), None);
+        let way = |edge| match flow.course(index, edge) {
+            Course::Outside => *outside.get_or_insert_with(|| self.emitter.cold_block()),
+            _ => *ways.entry(edge).or_insert_with(|| self.emitter.block()),
+        };
+        let table: Vec<_> = block.edges.iter().map(way).collect();
+        self.jump_by_index(chosen, &table);
+        if let Some(outside) = outside {
+            let registers = self.registers.clone();
+            self.emitter.switch_to(outside);
+            self.save_and_resume(block.body.end);
+            self.registers = registers;
+        }
+        self.fan_out(index, ways);
+    }
+
+    /// Takes edges of a block, each in the host block that its branch or table has jumped to.
+    fn fan_out<'e>(&mut self, from: usize, ways: impl IntoIterator<Item = (&'e Shortcut, Block)>) {
         self.registers.more_steps += 1;
         let registers = self.registers.clone();
-        for (edge, &way) in self.flow.blocks[from].edges.iter().zip(ways) {
+        for (edge, way) in ways {
             self.emitter.switch_to(way);
+            if let Course::Outside = self.flow.course(from, edge) {
+                self.emitter.cursor.func.layout.set_cold(way);
+            }
             self.registers.clone_from(&registers);
             self.edge(from, edge);
         }
@@ -242,6 +268,7 @@ impl Translator<'_> {
                 let (late, stop) = (self.has_reached_goal(), self.emitter.cold_block());
                 self.emitter.ins().brif(late, stop, &[], again, &arguments(&values));
                 self.emitter.switch_to(stop);
+                self.registers.send_home_in_two_moves(&mut self.emitter);
                 self.save_and_resume(edge.to);
             }
         }
@@ -282,7 +309,7 @@ impl Translator<'_> {
         self.registers.more_steps += 1;
         let e = &mut self.emitter;
         self.registers.save(e);
-        let values = [e.base, e.constant(I32, 0)];
+        let values = [e.constant(I32, 0)];
         let destination = e.call(unit_signature(), callee, &values).expect("a unit has a result");
         if let Some(door) = self.flow.block_at(pc + 1).and_then(|next| self.doors[next]) {
             let elsewhere = e.cold_block();

@@ -5,15 +5,14 @@ use std::ops::Range;
 use fxa_isa::{Op, Pc};
 
 use super::backend::HostCode;
+use super::flow::Flow;
 use crate::code::Decoded;
+use crate::interp::Interp;
 
-/// A longer function is cut into units of this length, which bounds the pause for a translation.
-const MAX_UNIT_INSTRUCTIONS: usize = 1 << 14;
-
-/// Translating an instruction takes some hundreds of times as long as interpreting it, so a unit is
-/// translated once it has cost about that much. This many more instructions stand for the fixed cost.
-const STEPS_PER_INSTRUCTION: u64 = 250;
-const FIXED_INSTRUCTIONS: u64 = 100;
+/// Translating an instruction takes some thousands of times as long as interpreting it. A unit waits
+/// until it has lost this many steps for each, and for so many more that stand for the fixed cost.
+const STEPS_PER_INSTRUCTION: u64 = 1000;
+const FIXED_INSTRUCTIONS: usize = 30;
 
 /// Where translated code finds the unit that starts at one pc. Zero stands for none.
 pub(super) type Callee = [usize; 2];
@@ -30,32 +29,51 @@ pub(super) struct Style {
     pub unaligned: bool,
 }
 
+/// The host code for the parts of a unit that had run when it was made.
+pub(super) struct Translation {
+    pub code: HostCode,
+    /// In order.
+    pub entries: Vec<Pc>,
+}
+
 /// A function, as far as the code shows: what lies between two places that a call can reach.
+/// One that is too much to translate is cut in two.
 pub(super) struct Unit {
     pub range: Range<Pc>,
     pub style: Style,
-    /// Places where its translation was found to need an entry.
-    pub more_entries: Vec<Pc>,
-    pub code: Option<HostCode>,
-    /// The steps that it may yet be interpreted for before it is translated, or translated again.
-    pub patience: u64,
-    translations: u32,
+    /// Where the interpreter was each time that the unit was translated.
+    pub hot: Vec<Pc>,
+    pub translation: Option<Translation>,
+    /// The scout of that translation, once one has been wanted.
+    pub scout: Option<Option<Translation>>,
+    /// The time that it has lost in the interpreter since it was last translated, in steps.
+    pub lost: u64,
+    /// The loss at which to think about translating it.
+    pub due: u64,
 }
 
 impl Unit {
-    fn cost(&self) -> u64 {
-        (self.range.len() as u64 + FIXED_INSTRUCTIONS) * STEPS_PER_INSTRUCTION
+    pub fn new(range: Range<Pc>) -> Self {
+        let style = Style { windowed: true, unaligned: false };
+        Self { range, style, hot: Vec::new(), translation: None, scout: None, lost: 0, due: 0 }
     }
 
-    /// Each translation must be waited for longer than the last, so that none can be had often.
-    pub fn count_translation(&mut self) {
-        self.translations += 1;
-        self.patience = self.cost().saturating_mul(4u64.saturating_pow(self.translations));
+    /// The parts of it that have run, or with `whole` all of it.
+    pub fn flow<'a>(&self, interp: &'a Interp, whole: bool) -> Option<Flow<'a>> {
+        let wanted = |pc| whole || interp.has_reached(pc);
+        Flow::find(&interp.code.instructions, self.range.clone(), &self.hot, wanted)
+    }
+
+    /// The loss that justifies translating `size` instructions. It doubles with each translation,
+    /// so that no job can have many.
+    pub fn price(&self, size: usize) -> u64 {
+        let once = (size + FIXED_INSTRUCTIONS) as u64 * STEPS_PER_INSTRUCTION;
+        once.saturating_mul(2u64.saturating_pow(self.hot.len() as u32))
     }
 }
 
-/// Cuts the code into units. With `at_once`, none has any patience.
-pub(super) fn cut(code: &[Decoded], at_once: bool) -> Vec<Unit> {
+/// Cuts the code into units.
+pub(super) fn cut(code: &[Decoded]) -> Vec<Unit> {
     let mut starts = vec![0, code.len() as Pc];
     for (pc, instruction) in (0..).zip(code) {
         match instruction.op {
@@ -65,14 +83,12 @@ pub(super) fn cut(code: &[Decoded], at_once: bool) -> Vec<Unit> {
         }
     }
     starts.sort_unstable();
-    let pieces = starts.array_windows().flat_map(|&[start, end]| {
-        let piece = move |start: Pc| start..end.min(start + MAX_UNIT_INSTRUCTIONS as Pc);
-        (start..end).step_by(MAX_UNIT_INSTRUCTIONS).map(piece)
-    });
-    let unit = |range| {
-        let (style, more_entries) = (Style { windowed: true, unaligned: false }, Vec::new());
-        let unit = Unit { range, style, more_entries, code: None, patience: 0, translations: 0 };
-        Unit { patience: if at_once { 0 } else { unit.cost() }, ..unit }
-    };
-    pieces.map(unit).collect()
+    starts.dedup();
+    starts.array_windows().map(|&[start, end]| Unit::new(start..end)).collect()
+}
+
+/// The index of the unit that has `pc`, if the code reaches that far.
+pub(super) fn at(units: &[Unit], pc: Pc) -> Option<usize> {
+    let index = units.partition_point(|unit| unit.range.end <= pc);
+    (index < units.len()).then_some(index)
 }

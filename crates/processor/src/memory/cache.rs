@@ -23,9 +23,6 @@ use super::window;
 /// The frame that no directory entry can name. With no cache, it holds a line for one access.
 pub(super) const BUFFER: usize = 0;
 
-/// What an eviction will need is fetched from the host's memory this many misses ahead.
-const LOOKAHEAD_FRAMES: usize = 2;
-
 /// The window takes at most this part of the cache.
 const WINDOW_SHARE: usize = 2;
 
@@ -108,7 +105,8 @@ impl Cache {
         let last = bytes / (LINE_WORDS * bits.get() as usize / 8);
         let has_window = wants_window && last >= WINDOW_SHARE * window::LINES;
         let first = if has_window { window::FIRST_FRAME + window::LINES } else { last.min(1) };
-        let frames_end = CacheView::FRAMES + (last + 1) * LINE_BYTES;
+        // One spare line lets an engine read and write back a few bytes past any frame.
+        let frames_end = CacheView::FRAMES + (last + 2) * LINE_BYTES;
         let high = bits.is_wide().then_some(frames_end);
         let high_bytes = high.map_or(0, |_| (last + 1) * HIGH_LINE_BYTES);
         let map = Pages::zeroed(frames_end.saturating_add(high_bytes))?;
@@ -181,10 +179,10 @@ impl Cache {
         (self.oldest..self.tenants.len()).chain(1..self.oldest)
     }
 
-    /// The line that a miss will evict a little after the next.
+    /// The line that will be evicted so many misses `later` than the next, as far as is known.
     #[inline]
-    pub(super) fn soon_evicted(&self) -> Option<Tenant> {
-        *self.tenants.get(self.oldest + LOOKAHEAD_FRAMES)?
+    pub(super) fn evicted(&self, later: usize) -> Option<Tenant> {
+        *self.tenants.get(self.oldest + later)?
     }
 
     /// Tells the host that the entry and the dirty flag of `line` will soon be needed.

@@ -27,6 +27,9 @@ pub use self::unit::{MemoryUnit, Slot};
 use crate::machine::Trap;
 use crate::{Engine, Options, ProcessorError, Stats};
 
+/// What an eviction will need is fetched from the host's memory this many misses ahead.
+const EVICTION_LOOKAHEAD: usize = 2;
+
 pub(crate) struct Memory {
     pub cache: Cache,
     table: LineTable,
@@ -225,11 +228,7 @@ impl Memory {
         let frame = self.cache.take_oldest();
         self.evict(frame);
         self.cache.admit(frame, tenant);
-        if let Some(Tenant { line, index, slot }) = self.cache.soon_evicted() {
-            self.cache.prefetch(line);
-            self.table.prefetch(index);
-            slot.into_iter().for_each(|slot| self.unit.prefetch(slot));
-        }
+        self.expect_eviction(EVICTION_LOOKAHEAD);
         self.misses += 1;
         frame
     }
@@ -298,6 +297,35 @@ impl Memory {
         let word = self.unit.word(slot, word_index(address));
         let padding = Padding::line(nonce).along(word_index(address));
         Some((word, self.codec.run.decrypt(&word, padding).ok()?))
+    }
+
+    /// Has the host fetch all that misses on `lines` will need, evictions included. Returns how
+    /// many of them have ciphertext.
+    pub fn expect_misses(&self, lines: impl Iterator<Item = LineNumber> + Clone) -> usize {
+        let records = lines.filter_map(|line| Some((line, self.table.find(line)?)));
+        for (line, index) in records.clone() {
+            self.table.prefetch(index);
+            self.cache.prefetch(line);
+        }
+        let slots = records.filter_map(|(_, index)| self.table.stored(index));
+        let count = slots.inspect(|&(slot, _)| self.unit.prefetch(slot)).count();
+        (0..count).for_each(|later| self.expect_eviction(later));
+        count
+    }
+
+    /// Has the host fetch what the eviction will need that comes so many misses `later`.
+    #[inline(always)]
+    fn expect_eviction(&self, later: usize) {
+        if let Some(Tenant { line, index, slot }) = self.cache.evicted(later) {
+            self.cache.prefetch(line);
+            self.table.prefetch(index);
+            slot.into_iter().for_each(|slot| self.unit.prefetch(slot));
+        }
+    }
+
+    #[inline]
+    pub fn misses(&self) -> u64 {
+        self.misses
     }
 
     /// How many more lines are sure to be within the memory limit, wherever they lie.

@@ -181,9 +181,42 @@ fn a_run_stopped_by_the_memory_limit_has_every_register() {
 
 #[test]
 fn a_loop_is_found_in_any_piece_of_a_very_long_function() {
-    let padding = "nop\n".repeat(40_000);
+    let padding = "nop\n".repeat(70_000);
     let text = format!(
-        "b far\n near:\n add t0 t0 zer +1\n b far\n {padding} far:\n xor t1 t1 t0\n b near"
+        "b far\n near:\n add t0 t0 zer +1\n bne t0 zer far +9000\n {padding} far:\n xor t1 t1 t0\n b near"
     );
-    assert_eq!(agreed_stop(&program(&text), 0, &[256 << 10], &[50_000]), Stop::StepLimit);
+    assert_eq!(agreed_stop(&program(&text), 0, &[256 << 10], &[200_000]), Stop::StepLimit);
+}
+
+/// Left to itself, the engine translates only what has run, and again when more has.
+#[test]
+fn code_translated_as_it_warms_up_agrees_too() {
+    for seed in 0..rounds("FXA_RANDOM_JOBS", 120) / 6 {
+        let mut dice = Dice::new(seed);
+        let job = sealed(&program(&random_program(&mut dice)), &stdin(b""), seed);
+        // A cache of four lines misses so often that scouts run too.
+        let cache = dice.pick(&[256, 256 << 10]);
+        let [interpreted, translated] = [Engine::Interp, Engine::default()].map(|engine| {
+            let mut options = options(engine, cache);
+            options.translate_at_once = false;
+            let mut processor = Processor::load(&job, &options).unwrap();
+            (processor.run_for(3_000_000), state(&job, &mut processor))
+        });
+        assert_eq!(translated, interpreted, "seed {seed}");
+    }
+}
+
+#[test]
+fn scouts_leave_no_trace() {
+    // The generator's state is in memory, so a scout stores it, and that must be undone.
+    let text = "add t1 zer zer +1664525\n add t3 zer zer +18
+        l:\n lwk t0 a0 +0x10000\n mul t0 t0 t1\n add t0 t0 zer +12345\n swk a0 t0 +0x10000
+        srl t0 t0 t3\n lbk t4 t0 +0x20000\n add t4 t4 t0\n sbk t0 t4 +0x20000\n b l";
+    let job = sealed(&program(text), &stdin(b""), 0);
+    let [interpreted, translated] = [Engine::Interp, Engine::default()].map(|engine| {
+        let mut processor = Processor::load(&job, &options(engine, 2048)).unwrap();
+        processor.run_for(2_500_000);
+        (processor.stats(), state(&job, &mut processor))
+    });
+    assert_eq!(translated, interpreted);
 }

@@ -69,5 +69,5 @@ pub fn answer(input: &[u8]) -> Output {
     };
     let text = vec![Text { stream: Stream::Stdout, bytes: input.iter().map(stir).collect() }];
     let sum = table.into_iter().fold(0, u32::wrapping_add);
-    Output { text, files: Vec::new(), ending: Ending::Exit(sum as i32) }
+    Output { text, files: Vec::new(), ending: Ending::Exit(sum as i32), overrun: None }
 }
