@@ -1,7 +1,8 @@
 //! The attack that offsets exist to stop.
 //!
 //! Suppose that the cipher showed which words are equal. Programs compute 0 and 1 more than anything
-//! else, so the operator guesses that the commonest word of a trace is 0, and the next 1.
+//! else, so the operator guesses that the two commonest words of a trace are those. There are only
+//! two ways round to try, so the operator is given the better.
 
 use std::cmp::Reverse;
 
@@ -37,19 +38,25 @@ impl Attacker {
             let from_most_negative = u64::from(word.low() ^ 1 << 31);
             self.histogram[((from_most_negative * HISTOGRAM_BINS as u64) >> 32) as usize] += 1;
         }
-        for guess in [0, 1] {
+        // For each way round, how many guesses are right.
+        let (mut plaintext, mut nominal) = ([0; 2], [0; 2]);
+        for rank in [0, 1] {
             // Among words as common as each other, the operator can only take the first.
             let Some((&commonest, _)) = frequencies.iter().min_by_key(|entry| *entry.1) else {
                 break;
             };
             frequencies.remove(&commonest);
             let equal = writes.iter().zip(nominals).filter(|pair| pair.0.reveal(bits) == commonest);
-            for (_, nominal) in equal {
+            for (_, truth) in equal {
                 self.guessed += 1;
-                self.plaintext += u64::from(commonest == u128::from(guess));
-                self.nominal += u64::from(nominal.low() == guess);
+                for (way, guess) in [rank, 1 - rank].into_iter().enumerate() {
+                    plaintext[way] += u64::from(commonest == u128::from(guess));
+                    nominal[way] += u64::from(truth.low() == guess);
+                }
             }
         }
+        self.plaintext += plaintext[0].max(plaintext[1]);
+        self.nominal += nominal[0].max(nominal[1]);
     }
 
     pub fn success(&self) -> Success {

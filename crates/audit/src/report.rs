@@ -134,7 +134,7 @@ pub struct Place {
     pub file: Option<String>,
     /// The line in that file, from 1.
     pub line: Option<u32>,
-    /// The function that holds the code, which is the caller if it was inlined.
+    /// The function that the code was written in.
     pub function: Option<String>,
 }
 
@@ -231,7 +231,7 @@ impl Place {
         Self {
             file: debug.line(pc).map(|line| line.file.to_owned()),
             line: debug.line(pc).map(|line| line.line),
-            function: debug.function(pc).map(str::to_owned),
+            function: debug.source_function(pc).map(str::to_owned),
         }
     }
 }
@@ -243,20 +243,6 @@ impl fmt::Display for Place {
             (None, Some(function)) => write!(f, "{function}()"),
             (None, None) => f.write_str("(no source)"),
         }
-    }
-}
-
-impl WeakPoints {
-    /// Each count with its name for one and for many, the gravest first. `{}` stands for strides.
-    pub(crate) fn named(self) -> [(u64, [&'static str; 2]); 6] {
-        [
-            (self.input_branches, ["branch on input", "branches on input"]),
-            (self.input_addresses, ["address from input", "addresses from input"]),
-            (self.series, ["in steps of {}"; 2]),
-            (self.keyed_rewrites, ["keyed rewrite", "keyed rewrites"]),
-            (self.trailers, ["trailer", "trailers"]),
-            (self.copies, ["copy", "copies"]),
-        ]
     }
 }
 

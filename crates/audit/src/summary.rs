@@ -3,10 +3,11 @@
 use std::cmp::Reverse;
 use std::fmt::{self, Display, Formatter};
 
-use crate::{Check, CheckKind, Coverage, Finding, Line, Report};
+use crate::{Attack, Check, CheckKind, Coverage, Finding, Line, Report, Success, WeakPoints};
 
 const FINDINGS_SHOWN: usize = 3;
 const LINES_SHOWN: usize = 6;
+const STRIDES_SHOWN: usize = 3;
 
 /// A number with its thousands set apart.
 pub struct Grouped(pub u64);
@@ -37,24 +38,34 @@ impl Display for Report {
             }
         }
 
-        writeln!(f, "\nGuessing that the commonest words are 0 and 1 finds")?;
-        for (what, with, without) in [
-            ("the plaintext", attack.with_offsets.plaintext, attack.without_offsets.plaintext),
-            ("the nominal value", attack.with_offsets.nominal, attack.without_offsets.nominal),
-        ] {
-            let (with, without) = (Percent(with), Percent(without));
-            writeln!(f, "  {what} in {with} of guesses, against {without} with no offsets")?;
+        writeln!(f, "\nGuess that the two commonest words are 0 and 1:   plaintext   nominal")?;
+        for (name, success) in attack.named() {
+            let [plaintext, nominal] = [success.plaintext, success.nominal].map(Percent);
+            writeln!(f, "  right, {name:<40} {plaintext:>9} {nominal:>9}")?;
         }
 
         let weakest = self.weakest_lines();
         if !weakest.is_empty() {
-            writeln!(f, "\nWeak points, in {} lines", Grouped(weakest.len() as u64))?;
+            writeln!(f, "\nWeak points: {}", listed(self.weak_points.notes("in series")))?;
         }
         for line in weakest.iter().take(LINES_SHOWN) {
-            let notes: Vec<_> = line.notes().into_iter().map(|note| note.1).collect();
-            writeln!(f, "  {}: {}", line.place, notes.join(", "))?;
+            writeln!(f, "  {}: {}", line.place, listed(line.notes()))?;
+        }
+        if weakest.len() > LINES_SHOWN {
+            let more = Grouped((weakest.len() - LINES_SHOWN) as u64);
+            writeln!(f, "  and {more} more, which --html and --json show")?;
         }
         write!(f, "\nThe audit {}.", self.verdict())
+    }
+}
+
+fn listed(notes: Vec<(usize, String)>) -> String {
+    Vec::from_iter(notes.into_iter().map(|note| note.1)).join(", ")
+}
+
+impl Attack {
+    pub(crate) fn named(&self) -> [(&'static str, Success); 2] {
+        [("for this program", self.with_offsets), ("with no offsets", self.without_offsets)]
     }
 }
 
@@ -84,11 +95,14 @@ impl Report {
         )
     }
 
-    /// The lines with weak points, the gravest first.
-    pub(crate) fn weakest_lines(&self) -> Vec<&Line> {
+    /// The lines with weak points: the user's own before the library's, and the gravest first.
+    fn weakest_lines(&self) -> Vec<&Line> {
         let mut lines: Vec<_> =
             self.lines.iter().filter(|line| line.weak_points != Default::default()).collect();
-        lines.sort_by_key(|line| Reverse(line.weak_points.named().map(|(count, _)| count)));
+        lines.sort_by_key(|line| {
+            let is_library = line.place.file.as_ref().is_none_or(|file| file.starts_with('<'));
+            (is_library, Reverse(line.weak_points.named("").map(|(count, _)| count)))
+        });
         lines
     }
 }
@@ -112,15 +126,36 @@ impl Coverage {
 }
 
 impl Line {
-    /// Its weak points in words, each with the rank of its kind, the gravest first.
+    /// Its weak points in words, with the shortest steps of its series.
     pub(crate) fn notes(&self) -> Vec<(usize, String)> {
-        let strides: Vec<_> = self.strides.iter().map(|stride| format!("{stride:+}")).collect();
-        let named = self.weak_points.named().into_iter().enumerate();
+        let mut strides = self.strides.clone();
+        strides.sort_by_key(|stride| stride.unsigned_abs());
+        let shown = strides.iter().take(STRIDES_SHOWN).map(|stride| format!(" {stride:+}"));
+        let more = if strides.len() > STRIDES_SHOWN { " …" } else { "" };
+        self.weak_points.notes(&format!("in steps of{}{more}", String::from_iter(shown)))
+    }
+}
+
+impl WeakPoints {
+    /// Each count with its name for one and for many, the gravest first.
+    fn named(self, series: &str) -> [(u64, [&str; 2]); 6] {
+        [
+            (self.input_branches, ["branch on input", "branches on input"]),
+            (self.input_addresses, ["address from input", "addresses from input"]),
+            (self.series, [series; 2]),
+            (self.keyed_rewrites, ["keyed rewrite", "keyed rewrites"]),
+            (self.trailers, ["trailer", "trailers"]),
+            (self.copies, ["copy", "copies"]),
+        ]
+    }
+
+    /// Those that occur, in words, each with the rank of its kind.
+    pub(crate) fn notes(self, series: &str) -> Vec<(usize, String)> {
         let note = |(rank, (count, [one, many])): (usize, (u64, [&str; 2]))| {
-            let name = if count == 1 { one } else { many }.replace("{}", &strides.join(" "));
+            let name = if count == 1 { one } else { many };
             (count > 0).then(|| (rank, format!("{} {name}", Grouped(count))))
         };
-        named.filter_map(note).collect()
+        self.named(series).into_iter().enumerate().filter_map(note).collect()
     }
 }
 
@@ -170,6 +205,6 @@ impl Display for Grouped {
 
 impl Display for Percent {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        write!(f, "{:.1}%", 100.0 * self.0)
+        f.pad(&format!("{:.1}%", 100.0 * self.0))
     }
 }

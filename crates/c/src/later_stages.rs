@@ -8,6 +8,8 @@ use crate::context::LONGEST_LINE_SHOWN;
 use crate::source::{Text, to_display};
 use crate::{Diagnostic, Excerpt, Note, Severity, Warning, Warnings};
 
+// Hidden, since the `fxa` crate exports these types and must keep all that it shows of them.
+#[doc(hidden)]
 impl Diagnostic {
     /// An error with no place yet.
     pub fn error(message: impl Into<String>) -> Self {
@@ -45,6 +47,7 @@ impl Diagnostic {
     }
 }
 
+#[doc(hidden)]
 impl Excerpt {
     /// The word at `place`. Without `saved`, the file's bytes, it reads the file if it still can.
     pub fn of(place: Place, saved: Option<&[u8]>) -> Self {

@@ -43,6 +43,7 @@ pub use crate::options::{
     Edition, MacroOption, Options, Standard, UnknownStandard, Warning, Warnings,
 };
 use crate::preprocess::Preprocessed;
+pub use crate::source::readable;
 
 /// The source of a translation unit.
 #[derive(Clone, Copy, Debug)]
@@ -71,6 +72,8 @@ pub struct Output<T> {
     pub warnings: Vec<Diagnostic>,
     /// The files that were read, system and built-in headers apart, in the order first read.
     pub files: Vec<PathBuf>,
+    /// The system headers that were read from files.
+    pub system_files: Vec<PathBuf>,
 }
 
 /// Compiles one translation unit.
@@ -104,10 +107,10 @@ fn translate<T: Send>(
     let work = || {
         let mut cx = Context::new(options, headers);
         let outcome = preprocess::preprocess(&mut cx, input)
-            .and_then(|mut source| Ok((finish(&mut cx, &mut source)?, source.files)));
+            .and_then(|mut source| Ok((finish(&mut cx, &mut source)?, source)));
         match outcome {
-            Ok((value, files)) if !cx.has_errors() => {
-                Ok(Output { value, warnings: cx.diagnostics, files })
+            Ok((value, Preprocessed { files, system_files, .. })) if !cx.has_errors() => {
+                Ok(Output { value, warnings: cx.diagnostics, files, system_files })
             }
             _ => Err(Failure { diagnostics: cx.diagnostics }),
         }

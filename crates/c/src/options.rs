@@ -58,8 +58,10 @@ pub enum Edition {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Standard {
     /// The edition.
+    #[doc(hidden)]
     pub edition: Edition,
     /// `asm` and `typeof` are keywords, and trigraphs are off.
+    #[doc(hidden)]
     pub gnu: bool,
 }
 

@@ -45,7 +45,7 @@ pub use error::{Detail, Error};
 pub use execute::{Execution, Run, Streams, execute, run};
 pub use files::{Checkpoint, Identity, Job, JobResult, Program, PublicKey, Secret};
 pub use fxa_audit::{Options as AuditOptions, Progress};
-pub use fxa_c::{Diagnostic, Excerpt, Note, Severity, Standard};
+pub use fxa_c::{Diagnostic, Excerpt, Note, Severity, Standard, UnknownStandard, Warning};
 pub use fxa_cipher::Ciphertext;
 pub use fxa_format::{FileKind, FormatError};
 pub use fxa_job::Cause;

@@ -30,5 +30,5 @@ fn read(name: &str) -> Option<Vec<String>> {
 pub(crate) fn from_disk(name: &str) -> Option<String> {
     // `#line` may name anything, and a pipe would never answer.
     let bytes = fs::metadata(name).ok()?.is_file().then(|| fs::read(name))?.ok()?;
-    Some(String::from_utf8_lossy(&bytes).into_owned())
+    Some(fxa_c::readable(&bytes))
 }

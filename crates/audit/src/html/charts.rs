@@ -7,7 +7,7 @@ use crate::summary::Grouped;
 
 /// The plot area. Labels go in a margin round it.
 const WIDTH: f64 = 300.0;
-const HEIGHT: f64 = 160.0;
+const HEIGHT: f64 = 140.0;
 /// The histogram's logarithmic scale runs down from all the words through this many powers of ten.
 const DECADES: f64 = 4.0;
 
@@ -36,16 +36,16 @@ fn histogram(page: &mut String, report: &Report) -> fmt::Result {
             <b class=with>this program</b>, and <b class=without>with no offsets</b>.",
     };
     frame.write(page, |plot| {
-        let series = [(&charts.histogram, "with"), (&charts.histogram_without_offsets, "without")];
-        for (shares, class) in series {
-            let width = WIDTH / shares.len() as f64;
-            for (bin, share) in shares.iter().enumerate().filter(|bar| *bar.1 > 0.0) {
-                let height = HEIGHT * (1.0 + share.log10() / DECADES).max(0.0);
-                let bar = [bin as f64 * width, HEIGHT - height, 0.8 * width, height];
-                rectangle(plot, bar, &format!("class={class}"))?;
-            }
+        let height = |share: f64| HEIGHT * (1.0 + share.log10() / DECADES).max(0.0);
+        let width = WIDTH / charts.histogram.len() as f64;
+        for (bin, &share) in charts.histogram_without_offsets.iter().enumerate() {
+            let bar = [bin as f64 * width, HEIGHT - height(share), 0.8 * width, height(share)];
+            rectangle(plot, bar, "class=without")?;
         }
-        Ok(())
+        let corners = charts.histogram.iter().enumerate().flat_map(|(bin, &share)| {
+            [bin, bin + 1].map(|edge| (edge as f64 * width, height(share)))
+        });
+        curve(plot, corners)
     })
 }
 
@@ -54,17 +54,14 @@ fn entropy(page: &mut String, report: &Report) -> fmt::Result {
     let frame = Frame {
         title: "Entropy along the trace",
         across: ["0", "step", &Grouped(steps).to_string()],
-        up: ["0 bits", &Grouped(bits).to_string()],
-        caption: "It rises where the run meets new code or new memory, \
+        up: ["0", &Grouped(bits).to_string()],
+        caption: "In bits. It rises where the run meets new code or new memory, \
             and is flat where a loop or a recursion goes round again.",
     };
     frame.write(page, |plot| {
-        write!(plot, "<polyline points='")?;
-        for &(step, entropy) in &report.charts.entropy {
-            let x = WIDTH * step as f64 / steps.max(1) as f64;
-            write!(plot, "{x:.1},{:.1} ", HEIGHT * (1.0 - entropy as f64 / bits.max(1) as f64))?;
-        }
-        writeln!(plot, "'/>")
+        let part = |some: u64, all: u64| some as f64 / all.max(1) as f64;
+        let scaled = |&(step, sum): &_| (WIDTH * part(step, steps), HEIGHT * part(sum, bits));
+        curve(plot, report.charts.entropy.iter().map(scaled))
     })
 }
 
@@ -79,17 +76,25 @@ fn dependence(page: &mut String, report: &Report) -> fmt::Result {
             Code with no loop, join or copy leaves none.",
     };
     frame.write(page, |plot| {
+        writeln!(plot, "<path class=guide d='M0 {HEIGHT}L{WIDTH} 0'/>")?;
         let (width, height) = (WIDTH / cells.len() as f64, HEIGHT / cells.len() as f64);
         for (later, row) in cells.iter().enumerate() {
             for (earlier, &count) in row.iter().enumerate().filter(|cell| *cell.1 > 0) {
                 let cell =
                     [later as f64 * width, HEIGHT - (earlier + 1) as f64 * height, width, height];
-                let opacity = 0.25 + 0.75 * f64::from(count).ln_1p() / f64::from(most).ln_1p();
+                let opacity = 0.35 + 0.65 * f64::from(count).ln_1p() / f64::from(most).ln_1p();
                 rectangle(plot, cell, &format!("class=with opacity={opacity:.2}"))?;
             }
         }
         Ok(())
     })
+}
+
+/// A line through `points`, each so far across and so far up, with the area beneath it shaded.
+fn curve(plot: &mut String, points: impl Iterator<Item = (f64, f64)>) -> fmt::Result {
+    let points: String = points.map(|(x, up)| format!("{x:.1},{:.1} ", HEIGHT - up)).collect();
+    writeln!(plot, "<polygon points='0,{HEIGHT} {points}{WIDTH},{HEIGHT}'/>")?;
+    writeln!(plot, "<polyline points='{points}'/>")
 }
 
 fn rectangle(plot: &mut String, [x, y, width, height]: [f64; 4], style: &str) -> fmt::Result {
@@ -104,8 +109,10 @@ impl Frame<'_> {
     ) -> fmt::Result {
         let Self { title, across, up, caption } = self;
         writeln!(page, "<section><h2>{title}</h2>")?;
-        let view = format!("-64 -8 {} {}", WIDTH + 68.0, HEIGHT + 28.0);
+        let view = format!("-56 -8 {} {}", WIDTH + 60.0, HEIGHT + 28.0);
         writeln!(page, "<svg viewBox='{view}' role=img aria-label='{title}'>")?;
+        let rules = [0.0, 0.25, 0.5, 0.75].map(|down| format!("M0 {}H{WIDTH}", down * HEIGHT));
+        writeln!(page, "<path class=guide d='{}'/>", rules.concat())?;
         plot(page)?;
         writeln!(page, "<path d='M0 0V{HEIGHT}H{WIDTH}'/>")?;
         let mut label = |x: f64, y: f64, anchor, text| {

@@ -33,7 +33,8 @@ impl Report {
         writeln!(page, "<meta http-equiv=Content-Security-Policy content=\"{POLICY}\">")?;
         writeln!(page, "<title>Audit of {title}</title>")?;
         writeln!(page, "<style>\n{}</style>", include_str!("page.css"))?;
-        writeln!(page, "<h1>Audit of {title} <span class={verdict}>{verdict}</span></h1>")?;
+        writeln!(page, "<header><h1><small>fxa audit</small> {title}</h1>")?;
+        writeln!(page, "<b class={verdict}>{verdict}</b></header>")?;
         writeln!(page, "<div class=cards>")?;
         self.write_entropy(page)?;
         self.write_checks(page)?;
@@ -47,7 +48,7 @@ impl Report {
         let [bits, n, m] = [self.entropy_bits, self.written_offsets, self.input_words].map(Grouped);
         writeln!(page, "<section><h2>Entropy of the trace</h2>")?;
         writeln!(page, "<p><strong>{bits} bits</strong> = {} × ({n} + {m}),", self.word_bits)?;
-        writeln!(page, "{}.</p>", self.shortfall())?;
+        writeln!(page, "<br>{}.</p>", self.shortfall())?;
         writeln!(page, "<table><tr><th>Offsets<th>written, n<th>input, m")?;
         for (count, kind) in [(self.drawn, "drawn"), (self.keyed, "keyed, pseudorandom")] {
             let [written, input] = [count.written, count.input].map(Grouped);
@@ -74,16 +75,13 @@ impl Report {
         writeln!(page, "<p>If the cipher showed equal words, the operator could guess")?;
         writeln!(page, "that the two commonest are 0 and 1.</p>")?;
         writeln!(page, "<table><tr><th>Guesses right<th>plaintext<th>nominal")?;
-        let (with, without) = (self.attack.with_offsets, self.attack.without_offsets);
-        for (success, name) in [(with, "this program"), (without, "with no offsets")] {
+        for ((name, success), class) in self.attack.named().into_iter().zip(["with", "without"]) {
             let [plaintext, nominal] = [success.plaintext, success.nominal].map(Percent);
-            writeln!(page, "<tr><td>{name}<td>{plaintext}<td>{nominal}")?;
+            writeln!(page, "<tr class={class}><td>{name}<td>{plaintext}<td>{nominal}")?;
         }
-        writeln!(
-            page,
-            "</table><p class=aside>A known plaintext is a start on the cipher. A nominal"
-        )?;
-        writeln!(page, "value can still be guessed where one instruction repeats it.</p></section>")
+        writeln!(page, "</table><p class=aside>A known plaintext is a start on the cipher.")?;
+        writeln!(page, "A nominal value stays open to a guess where one instruction writes it")?;
+        writeln!(page, "again and again.</p></section>")
     }
 }
 

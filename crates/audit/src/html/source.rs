@@ -4,7 +4,7 @@ use std::fmt::{self, Write};
 
 use super::Escaped;
 use crate::summary::Grouped;
-use crate::{Line, Report};
+use crate::{Line, Report, WeakPoints};
 
 pub fn write_all(
     page: &mut String,
@@ -21,7 +21,10 @@ pub fn write_all(
     if unlisted.is_empty() {
         return Ok(());
     }
-    writeln!(page, "<section><details><summary>The library and other code</summary>")?;
+    let weak: WeakPoints = unlisted.iter().map(|line| line.weak_points).sum();
+    write!(page, "<section><details><summary>The library and other code ")?;
+    badges(page, weak.notes("in series"))?;
+    writeln!(page, "</summary>")?;
     open_table(page, "Place", "Function")?;
     for line in unlisted {
         let function = line.place.function.as_deref().unwrap_or("");
@@ -54,11 +57,14 @@ fn open_table(page: &mut String, place: &str, code: &str) -> fmt::Result {
 }
 
 fn row(page: &mut String, place: &str, code: &str, line: Option<&Line>) -> fmt::Result {
-    write!(page, "<tr><td>{}<td><code>{}</code>", Escaped(place), Escaped(code))?;
+    let class = if line.is_some() { "ran" } else { "idle" };
+    write!(page, "<tr class={class}><td>{}<td><code>{}</code>", Escaped(place), Escaped(code))?;
     let Some(line) = line else { return writeln!(page, "<td><td><td>") };
     write!(page, "<td>{}<td>{}<td>", Grouped(line.writes), Grouped(line.new_offsets))?;
-    for (rank, note) in line.notes() {
-        write!(page, "<span class=rank{rank}>{note}</span> ")?;
-    }
+    badges(page, line.notes())?;
     writeln!(page)
+}
+
+fn badges(page: &mut String, notes: Vec<(usize, String)>) -> fmt::Result {
+    notes.iter().try_for_each(|(rank, note)| write!(page, "<span class=rank{rank}>{note}</span> "))
 }

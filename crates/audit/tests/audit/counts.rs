@@ -1,5 +1,7 @@
 //! The exact count, against n and m worked out for each program.
 
+use std::collections::BTreeSet;
+
 use fxa_audit::{AuditError, Count, Report};
 
 use crate::{COUNTDOWN, audit, audit_with, options};
@@ -122,4 +124,65 @@ fn a_run_that_faults_is_audited_up_to_the_fault() {
     let report = audit("add t0 zer zer E[o31] \n lwk t1 t0 E[o32] E[-o31] \n exit t1 E[o32]", b"");
     assert_counts(&report, [1, 0], [0, 0]);
     assert!(report.ending.contains("null"), "{}", report.ending);
+}
+
+/// Stores 7 at a run-time index of four cells, as `fxa cc` would, and returns the first one stormed.
+/// `offsets` gives a cell its offset before the write and after it, unless it is of another stripe.
+fn storm(offsets: [(u32, Option<u32>); 4]) -> Report {
+    let cells = || (0..).step_by(4).zip(offsets);
+    let mut text = String::from(".function start\n.entry sp=o0");
+    cells().for_each(|(at, (old, _))| text += &format!(" {}=o{old}", 65536 + at));
+    text += "\n";
+    cells().for_each(|(at, (old, _))| text += &format!(".cell {} E[o{old}]\n", 65536 + at));
+    if offsets[0].0 == offsets[2].0 {
+        for stripe in [offsets[0].0, offsets[1].0].into_iter().collect::<BTreeSet<_>>() {
+            text += ".stripe\n.members";
+            let members = cells().filter(|(_, (old, _))| *old == stripe);
+            members.for_each(|(at, _)| text += &format!(" {}", 65536 + at));
+            text += "\n";
+        }
+    }
+    text += "in t0 0 E[o50] \n add t1 zer zer E[o51+7] \n add t7 zer zer E[o52+65536]\n";
+    let first = cells().find(|(_, (_, new))| new.is_some()).unwrap().0;
+    for (at, (old, new)) in cells() {
+        let (Some(new), distance) = (new, 60 + at) else { continue };
+        text += &format!(
+            "add t5 t0 zer E[o{distance}-o50-{at}+{first}]
+             lw t6 t7 E[-o52+{at}]
+             sel t6 t5 t6 t1 E[o{new}] E[o{distance}] E[o{old}] E[o51]
+             sw t7 t6 E[-o52+{at}]\n"
+        );
+    }
+    let report = audit(&format!("{text}lw t6 t7 E[-o52+{first}] \n exit t6 E[o40]"), &[0]);
+    assert_eq!(report.ending, "exit status 7");
+    report
+}
+
+#[test]
+fn a_storm_writes_an_offset_for_each_entry_or_one_for_them_all() {
+    // Written: the index, the value, the base, four distances, and then the entries.
+    let entry = storm([0, 1, 2, 3].map(|word| (31 + word, Some(40 + word))));
+    assert_counts(&entry, [7 + 4, 4], [0, 1]);
+    assert_eq!(entry.most_entropy_bits, entry.entropy_bits);
+
+    let shared = storm([(31, Some(40)); 4]);
+    assert_counts(&shared, [7 + 1, 1], [0, 1]);
+    assert_eq!(shared.most_entropy_bits, entry.entropy_bits);
+    assert!(shared.to_string().contains("192 bits short of the 512"), "{shared}");
+}
+
+#[test]
+fn a_storm_on_one_field_of_an_array_of_structs_counts_only_its_stripe() {
+    let entry = storm([(31, Some(40)), (32, None), (33, Some(41)), (34, None)]);
+    assert_counts(&entry, [5 + 2, 2], [0, 1]);
+    let shared = storm([(31, Some(40)), (32, None), (31, Some(40)), (32, None)]);
+    assert_counts(&shared, [5 + 1, 1], [0, 1]);
+}
+
+/// `u.s.b[j] = 7` in `union { struct { int a; float b[2]; } s; double c[2]; } u`.
+#[test]
+fn a_member_of_the_papers_union_renews_the_words_that_it_overlaps_or_all_four() {
+    let entry = storm([(31, None), (32, Some(40)), (33, Some(41)), (34, None)]);
+    assert_counts(&entry, [5 + 2, 2], [0, 1]);
+    assert_counts(&storm([(31, Some(40)); 4]), [7 + 1, 1], [0, 1]);
 }

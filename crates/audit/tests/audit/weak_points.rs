@@ -79,7 +79,7 @@ fn input_is_followed_through_memory_byte_by_byte() {
 #[test]
 fn offsets_stop_the_frequency_attack() {
     let mut text = String::new();
-    for (variable, value) in (31..).zip([7, 1, 0, 0, 1, 0, 5]) {
+    for (variable, value) in (31..).zip([7, 1, 0, 1, 1, 0, 5]) {
         text += &format!("add t0 zer zer E[o{variable}+{value}]\n");
     }
     let report = audit(&(text + "exit t0 E[o37]"), b"");

@@ -94,6 +94,7 @@ pub(super) struct Headers<'h> {
     guards: FxHashMap<PathBuf, Name>,
     once: FxHashSet<PathBuf>,
     pub user_files: Vec<PathBuf>,
+    pub system_files: Vec<PathBuf>,
     listed: FxHashSet<PathBuf>,
 }
 
@@ -112,6 +113,7 @@ impl<'h> Headers<'h> {
             guards: FxHashMap::default(),
             once: FxHashSet::default(),
             user_files: Vec::new(),
+            system_files: Vec::new(),
             listed: FxHashSet::default(),
         }
     }
@@ -119,7 +121,7 @@ impl<'h> Headers<'h> {
     pub fn open_input(&mut self, cx: &mut Context, input: Input) -> Result<OpenFile> {
         let (path, text) = match input {
             Input::Path(path) => {
-                self.list(path);
+                self.list(path, false);
                 (path, read(path).and_then(|bytes| self.decode(&bytes)))
             }
             Input::Memory { name, text } => (Path::new(name), self.decode(text)),
@@ -128,9 +130,10 @@ impl<'h> Headers<'h> {
         Ok(OpenFile::new(cx, Origin::outside_search_path(path), text, None))
     }
 
-    fn list(&mut self, path: &Path) {
-        if self.listed.insert(path.to_owned()) {
-            self.user_files.push(path.to_owned());
+    fn list(&mut self, path: &Path, is_system: bool) {
+        if !path.starts_with(BUILT_IN) && self.listed.insert(path.to_owned()) {
+            let files = if is_system { &mut self.system_files } else { &mut self.user_files };
+            files.push(path.to_owned());
         }
     }
 
@@ -255,9 +258,7 @@ impl Preprocessor<'_, '_> {
         self.cx.check_limit(limits::INCLUSIONS, self.cx.sources.file_count(), at)?;
         let total = self.cx.sources.size() + text.bytes.len();
         self.cx.check_limit(limits::TOTAL_SOURCE_SIZE, total, at)?;
-        if !origin.is_system {
-            self.headers.list(&origin.path);
-        }
+        self.headers.list(&origin.path, origin.is_system);
         Ok(Some(OpenFile::new(self.cx, origin, text, Some(at.location.position))))
     }
 

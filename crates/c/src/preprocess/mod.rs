@@ -39,6 +39,7 @@ pub(crate) struct Preprocessed {
     pub pragmas: Vec<Pragma>,
     /// The files read, system headers apart.
     pub files: Vec<PathBuf>,
+    pub system_files: Vec<PathBuf>,
 }
 
 #[derive(Clone, Default)]
@@ -99,7 +100,12 @@ pub(crate) fn preprocess(cx: &mut Context, input: Input) -> Result<Preprocessed>
     preprocessor.open_prelude();
     preprocessor.run()?;
     let Preprocessor { tokens, pragmas, headers, .. } = preprocessor;
-    Ok(Preprocessed { tokens, pragmas, files: headers.user_files })
+    Ok(Preprocessed {
+        tokens,
+        pragmas,
+        files: headers.user_files,
+        system_files: headers.system_files,
+    })
 }
 
 impl Preprocessor<'_, '_> {

@@ -7,6 +7,7 @@ use std::rc::Rc;
 
 use cranelift_entity::{PrimaryMap, entity_impl};
 
+pub use self::text::readable;
 pub(crate) use self::text::{Text, to_display};
 use crate::name::Name;
 

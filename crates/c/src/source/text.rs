@@ -100,3 +100,8 @@ pub(crate) fn to_display(bytes: &[u8]) -> Cow<'_, str> {
     }
     text.into()
 }
+
+/// A file's text to show to people, in whatever encoding it was saved.
+pub fn readable(saved: &[u8]) -> String {
+    to_display(&to_narrow(saved)).replace("\r\n", "\n").replace('\r', "\n")
+}

@@ -1,5 +1,6 @@
 //! The compiler's driver: its settings, and the order of its stages.
 
+mod archive;
 mod choices;
 mod link;
 mod memory;
@@ -61,16 +62,26 @@ pub struct Compiled {
     pub warnings: Vec<Diagnostic>,
     /// The files that were read, system headers apart.
     pub files: Vec<PathBuf>,
+    /// The headers that were found through [`Compiler::system_dir`].
+    pub system_files: Vec<PathBuf>,
+}
+
+impl Compiled {
+    fn new<T>(output: fxa_c::Output<T>, to_bytes: impl FnOnce(T) -> Vec<u8>) -> Self {
+        let fxa_c::Output { value, warnings, files, system_files, .. } = output;
+        Self { bytes: to_bytes(value), warnings, files, system_files }
+    }
 }
 
 impl Compiler {
-    /// Compiles and links C files and object files with the C library, or assembles one `.s` file.
+    /// Compiles and links C files, object files and archives with the C library, or assembles one `.s` file.
     pub fn build(&self, sources: &[Source]) -> Result<Build, CompileError> {
         let mut report = Report::new(sources, &self.front_end.warnings);
-        let mut objects = Vec::new();
+        let (mut objects, mut members) = (Vec::new(), Vec::new());
         for unit in units::load(sources, &self.front_end, &self.choices) {
             match report.absorb(unit) {
                 Some(Unit::Object(object)) => objects.push(object),
+                Some(Unit::Archive(all)) => members.extend(all),
                 Some(Unit::Assembly(program)) if sources.len() == 1 => {
                     return link::assembled(program, &self.choices, report);
                 }
@@ -84,7 +95,7 @@ impl Compiler {
             }
         }
         report.stop_on_error()?;
-        link::link(objects, &self.choices, report)
+        link::link(archive::with_needed(objects, members), &self.choices, report)
     }
 
     /// Compiles one C file to the contents of an object file, as `cc -c` does.
@@ -93,13 +104,14 @@ impl Compiler {
     pub fn object(&self, source: &Source) -> Result<Compiled, CompileError> {
         source.require(Kind::C)?;
         let output = fxa_c::compile(source.input(), &self.front_end, &fxa_libc::header)?;
-        let object = Object { choices: self.choices.clone(), module: output.value };
-        Ok(Compiled { bytes: object.to_bytes(), warnings: output.warnings, files: output.files })
+        Ok(Compiled::new(output, |module| {
+            Object { choices: self.choices.clone(), module }.to_bytes()
+        }))
     }
 
     /// Preprocesses one C file, as `cc -E` does.
     pub fn preprocess(&self, source: &Source) -> Result<Compiled, CompileError> {
         let output = fxa_c::preprocess(source.input(), &self.front_end, &fxa_libc::header)?;
-        Ok(Compiled { bytes: output.value, warnings: output.warnings, files: output.files })
+        Ok(Compiled::new(output, |text| text))
     }
 }

@@ -7,10 +7,13 @@ use std::path::{Path, PathBuf};
 
 use fxa_format::FileKind;
 
-use super::CompileError;
+use super::{CompileError, archive};
 use crate::Diagnostic;
 
-/// A C file, an object file, or assembly text, which is known by a name that ends in `.s`.
+/// What gcc would compile as another language, and not as C.
+const OTHER_LANGUAGES: [&str; 10] = ["cc", "cpp", "cxx", "c++", "C", "m", "mm", "S", "f", "f90"];
+
+/// A C file, an object file, an archive of those, or assembly text, which is known by a name that ends in `.s`.
 #[derive(Clone, Debug)]
 pub struct Source {
     path: PathBuf,
@@ -23,6 +26,7 @@ pub(super) enum Kind {
     C,
     Assembly,
     Object,
+    Archive,
 }
 
 impl Source {
@@ -66,15 +70,30 @@ impl Source {
             None if start.starts_with(b"\x7fELF") => {
                 Err(self.refuse("was made by another compiler: build it again with `fxa cc`"))
             }
-            None if self.path.extension().is_some_and(|extension| extension == "s") => {
-                Ok(Kind::Assembly)
+            None if archive::MAGIC_NUMBERS.iter().any(|magic| start.starts_with(magic)) => {
+                Ok(Kind::Archive)
             }
-            None => Ok(Kind::C),
+            None => match self.path.extension().and_then(|extension| extension.to_str()) {
+                Some("s") => Ok(Kind::Assembly),
+                Some(other) if OTHER_LANGUAGES.contains(&other) => {
+                    Err(self.refuse("is not named as a C file, and fxa compiles only C"))
+                }
+                _ => Ok(Kind::C),
+            },
         }
     }
 
     pub(super) fn require(&self, kind: Kind) -> Result<(), CompileError> {
-        if self.kind()? == kind { Ok(()) } else { Err(self.refuse("is not a C file")) }
+        match kind {
+            _ if self.kind()? == kind => Ok(()),
+            Kind::Object => Err(self.refuse("is not an object file from `fxa cc -c`")),
+            _ => Err(self.refuse("is not a C file")),
+        }
+    }
+
+    /// The file that this one refers to as `name`.
+    pub(super) fn beside(&self, name: &str) -> Self {
+        Self::file(self.path.with_file_name(name))
     }
 
     /// Enough to hold a magic number. A pipe can be read only once, so it gives nothing.

@@ -9,7 +9,7 @@ use fxa_ir::Module;
 use fxa_ir::link::Place;
 use serde::{Deserialize, Serialize};
 
-use super::{Choices, CompileError, Kind, Source};
+use super::{Choices, CompileError, Kind, Source, archive};
 use crate::{Diagnostic, Excerpt};
 
 /// A compiled C file: the body of an object file.
@@ -21,6 +21,7 @@ pub(super) struct Object {
 
 pub(super) enum Unit {
     Object(Object),
+    Archive(Vec<Object>),
     Assembly(fxa_program::Program),
 }
 
@@ -30,6 +31,11 @@ pub(super) type Loaded = Result<(Unit, Vec<Diagnostic>), CompileError>;
 impl Object {
     pub fn to_bytes(&self) -> Vec<u8> {
         FileKind::Object.encode(self)
+    }
+
+    pub fn load(source: &Source) -> Result<Self, CompileError> {
+        source.require(Kind::Object)?;
+        Self::from_bytes(&source.contents()?).map_err(|error| source.unreadable(&error))
     }
 
     fn from_bytes(file: &[u8]) -> Result<Self, FormatError> {
@@ -72,10 +78,8 @@ fn load_one(source: &Source, options: &fxa_c::Options, choices: &Choices) -> Loa
             let object = Object { choices: choices.clone(), module: output.value };
             Ok((Unit::Object(object), output.warnings))
         }
-        Kind::Object => {
-            let object = Object::from_bytes(&source.contents()?);
-            Ok((Unit::Object(object.map_err(|error| source.unreadable(&error))?), Vec::new()))
-        }
+        Kind::Object => Ok((Unit::Object(Object::load(source)?), Vec::new())),
+        Kind::Archive => Ok((Unit::Archive(archive::members(source)?), Vec::new())),
         Kind::Assembly => Ok((Unit::Assembly(assemble(source)?), Vec::new())),
     }
 }

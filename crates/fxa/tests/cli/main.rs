@@ -1,13 +1,16 @@
 //! Tests of the `fxa` command as a user runs it: a module for each topic.
 
 mod assembly;
+mod audits;
 mod checkpoints;
 mod crashes;
+mod drop_in;
 mod endings;
 mod files;
 mod formats;
 mod jobs;
 mod oblivious;
+mod manual;
 mod optimised;
 mod samples;
 mod schemes;

@@ -43,11 +43,15 @@ fn cannot_write(path: &Path) -> String {
     format!("cannot write `{}`", path.display())
 }
 
+pub fn print(contents: &[u8]) -> Result<()> {
+    let mut stdout = io::stdout().lock();
+    Ok(stdout.write_all(contents).and_then(|()| stdout.flush())?)
+}
+
 /// Replaces a file in one step, unless it is a key or a secret: nothing could bring those back.
 pub fn write(path: &Path, contents: &[u8]) -> Result<()> {
     if is_standard_stream(path) {
-        let mut stdout = io::stdout().lock();
-        return Ok(stdout.write_all(contents).and_then(|()| stdout.flush())?);
+        return print(contents);
     }
     keep_keys(path)?;
     write_atomically(path, contents, Access::Shared).with_context(|| cannot_write(path))

@@ -1,98 +1,155 @@
 //! gcc's flags. Their spelling is too irregular for clap, so they are taken out before it looks.
 //!
-//! A flag is honoured, or refused, or listed here as one that cannot change what a program means.
+//! A flag is honoured here, or is known to be [harmless](crate::harmless), or is refused.
 
-use std::ffi::OsString;
+use std::collections::VecDeque;
+use std::ffi::{OsStr, OsString};
+use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use clap_lex::OsStrExt;
 use fxa::Compiler;
 
-pub const HELP: &str = "\
-gcc's options:
-  -O0, -O2           Optimise not at all, or fully [default: -O2]
-  -I DIR             Search DIR for headers; also -iquote and -isystem
-  -D NAME[=BODY]     Define a macro; -U undefines one
-  -include FILE      Read FILE before each source
-  -std=DIALECT       c89 to c23, or gnu89 to gnu23 [default: gnu17]
-  -w, -W...          Hide all warnings, or set one; -Werror makes them errors
-  -lNAME             Link a library; -lm and -lc are built in
-  -g                 Accepted: a program always has its source lines";
+use crate::dependencies::Dependencies;
+use crate::{files, harmless, messages};
 
 /// Parts of the C library that other systems keep apart.
-const BUILT_IN_LIBRARIES: [&str; 2] = ["c", "m"];
-
-/// These ask for what fxa does anyway, or for something that only tunes a native build.
-const WITHOUT_EFFECT: [&str; 12] = [
-    "-m32",
-    "-msse2",
-    "-mfpmath=sse",
-    "-pipe",
-    "-static",
-    "-pedantic",
-    "-fwrapv",
-    "-fno-strict-aliasing",
-    "-fno-builtin",
-    "-fno-stack-protector",
-    "-fomit-frame-pointer",
-    "-fno-omit-frame-pointer",
-];
+const BUILT_IN_LIBRARIES: [&str; 5] = ["c", "m", "dl", "rt", "pthread"];
 
 /// These take a value, joined to them or as the next argument.
-const WITH_VALUE: [&str; 7] = ["-include", "-isystem", "-iquote", "-I", "-D", "-U", "-l"];
+const WITH_VALUE: [&str; 13] = [
+    "-include", "-isystem", "-iquote", "-Xlinker", "-MF", "-MT", "-MQ", "-I", "-D", "-U", "-L",
+    "-l", "-x",
+];
 
-#[derive(Default)]
+/// Those of gcc's flags that are regular enough for clap, apart from `-o`.
+const FOR_CLAP: [&str; 6] = ["-", "-c", "-S", "-E", "-h", "-V"];
+
+/// A response file may name others, and so itself.
+const MAX_RESPONSE_FILES: usize = 1000;
+
+const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+#[derive(Clone, Default)]
 pub struct GccFlags {
     pub compiler: Compiler,
+    pub dependencies: Dependencies,
+    /// `-fsyntax-only`.
+    pub syntax_only: bool,
+    /// `-v`.
+    verbose: bool,
+    /// What a flag such as `-dumpversion` prints, in place of any work.
+    answer: Option<&'static str>,
     /// The first flag given, for a command that finds it has nothing to compile.
     pub first: Option<String>,
+    /// The first flag that only `fxa cc` can honour.
+    for_cc: Option<String>,
+    library_dirs: Vec<PathBuf>,
+    libraries: Vec<OsString>,
+    linker_flags: Vec<String>,
 }
 
 impl GccFlags {
     /// Applies gcc's flags, and returns the other arguments.
     pub fn take_from(&mut self, arguments: Vec<OsString>) -> Result<Vec<OsString>> {
-        let (mut arguments, mut rest) = (arguments.into_iter(), Vec::new());
-        while let Some(argument) = arguments.next() {
-            let text = argument.to_string_lossy();
+        let (mut arguments, mut rest) = (VecDeque::from(arguments), Vec::new());
+        let mut response_files = 0;
+        while let Some(argument) = arguments.pop_front() {
+            let text = argument.to_string_lossy().into_owned();
             if text == "--" {
                 rest.extend([argument].into_iter().chain(arguments));
                 break;
-            }
-            if let Some(flag) = WITH_VALUE.into_iter().find(|flag| text.starts_with(flag)) {
-                let value = match &text[flag.len()..] {
-                    "" => arguments.next().with_context(|| format!("`{flag}` needs a value"))?,
-                    joined => joined.into(),
-                };
-                self.apply_with_value(flag, value)?;
-            } else if !self.apply(&text)? {
+            } else if text == "-o" {
+                rest.extend([argument].into_iter().chain(arguments.pop_front()));
+            } else if let Some(words) = expand(&argument)? {
+                response_files += usize::from(text.starts_with('@'));
+                ensure!(response_files <= MAX_RESPONSE_FILES, "`{text}` names itself");
+                words.into_iter().rev().for_each(|word| arguments.push_front(word));
+            } else if is_for_clap(&text) {
                 rest.push(argument);
-                continue;
+            } else {
+                self.apply(&argument, &mut arguments)?;
+                self.first.get_or_insert(text);
             }
-            self.first.get_or_insert_with(|| text.into_owned());
         }
+        harmless::require_of_linker(&self.linker_flags)?;
         Ok(rest)
     }
 
-    fn apply_with_value(&mut self, flag: &str, value: OsString) -> Result<()> {
-        let (compiler, text) = (&mut self.compiler, value.to_string_lossy());
-        match flag {
-            "-include" => compiler.include(value),
-            "-isystem" => compiler.system_dir(value),
-            "-iquote" => compiler.quote_dir(value),
-            "-I" => compiler.include_dir(value),
-            "-D" => compiler.define(text),
-            "-U" => compiler.undefine(text),
-            _ if BUILT_IN_LIBRARIES.contains(&&*text) => compiler,
-            _ => bail!("there is no library `{text}` for `-l`"),
+    /// Refuses the flags that only `fxa cc` can honour.
+    pub fn refuse_those_for_cc(&self) -> Result<()> {
+        self.for_cc.as_ref().map_or(Ok(()), |flag| bail!("only `fxa cc` takes `{flag}`"))
+    }
+
+    /// Answers any question about the compiler, and returns whether that was all there was to do.
+    pub fn answer(&self, has_other_arguments: bool) -> Result<bool> {
+        if self.verbose {
+            messages::say(format_args!("fxa version {VERSION}"));
+        }
+        match self.answer {
+            Some(answer) => files::print(format!("{answer}\n").as_bytes()).map(|()| true),
+            None => Ok(self.verbose && !has_other_arguments),
+        }
+    }
+
+    /// The archive that each `-l` names.
+    pub fn archives(&self) -> Result<Vec<PathBuf>> {
+        let find = |name: &OsString| {
+            let file = match name.strip_prefix(":") {
+                Some(exact) => exact.to_owned(),
+                None => OsString::from_iter(["lib".as_ref(), name.as_os_str(), ".a".as_ref()]),
+            };
+            let mut paths = self.library_dirs.iter().map(|folder| folder.join(&file));
+            match paths.find(|path| path.is_file()) {
+                None if BUILT_IN_LIBRARIES.iter().any(|known| name == known) => None,
+                found => Some(found.with_context(|| {
+                    let (name, file) = (name.display(), file.display());
+                    format!("cannot find `-l{name}`: give the folder that holds `{file}` with `-L`")
+                })),
+            }
         };
+        self.libraries.iter().filter_map(find).collect()
+    }
+
+    fn apply(&mut self, argument: &OsStr, following: &mut VecDeque<OsString>) -> Result<()> {
+        let split = |flag| Some((flag, argument.strip_prefix(flag)?));
+        let Some((flag, joined)) = WITH_VALUE.into_iter().find_map(split) else {
+            return self.apply_alone(&argument.to_string_lossy());
+        };
+        let value = if joined.is_empty() { following.pop_front() } else { Some(joined.into()) };
+        self.apply_with_value(flag, value.with_context(|| format!("`{flag}` needs a value"))?)
+    }
+
+    fn apply_with_value(&mut self, flag: &str, value: OsString) -> Result<()> {
+        let compiler = &mut self.compiler;
+        let text = || value.to_str().with_context(|| format!("the value of `{flag}` is not UTF-8"));
+        match flag {
+            "-include" => _ = compiler.include(text()?),
+            "-isystem" => _ = compiler.system_dir(value),
+            "-iquote" => _ = compiler.quote_dir(value),
+            "-I" if value == "-" => bail!(unsupported("-I-")),
+            "-I" => _ = compiler.include_dir(value),
+            "-D" => _ = compiler.define(text()?),
+            "-U" => _ = compiler.undefine(text()?),
+            "-L" => self.library_dirs.push(value.into()),
+            "-l" => self.libraries.push(value),
+            "-Xlinker" => self.linker_flags.push(text()?.into()),
+            "-x" if value == "c" || value == "none" => {}
+            "-x" => bail!("fxa compiles only C, and not `-x {}`", value.display()),
+            _ => {
+                self.dependencies.apply_with_value(flag, value);
+                self.for_cc.get_or_insert(flag.into());
+            }
+        }
         Ok(())
     }
 
-    /// Returns whether `flag` is one of gcc's.
-    fn apply(&mut self, flag: &str) -> Result<bool> {
+    fn apply_alone(&mut self, flag: &str) -> Result<()> {
         let compiler = &mut self.compiler;
         match flag {
             "-O0" => compiler.optimise(false),
-            "-O" | "-O1" | "-O2" | "-O3" | "-Os" | "-Oz" | "-Og" => compiler.optimise(true),
+            "-O" | "-Os" | "-Oz" | "-Og" | "-Ofast" => compiler.optimise(true),
+            _ if matches!(flag.as_bytes(), [_, b'O', b'1'..=b'9']) => compiler.optimise(true),
             "-w" => compiler.silent(true),
             "-P" => compiler.line_markers(false),
             "-ansi" => compiler.standard("c89".parse()?),
@@ -101,16 +158,67 @@ impl GccFlags {
             "-fcommon" | "-fno-common" => compiler.common(flag == "-fcommon"),
             "-fgnu89-inline" => compiler.gnu89_inline(true),
             "-fno-gnu89-inline" => compiler.gnu89_inline(false),
-            _ if WITHOUT_EFFECT.contains(&flag) || flag.starts_with("-g") => compiler,
+            "-pthread" => compiler.define("_REENTRANT"),
             _ if let Some(name) = flag.strip_prefix("-std=") => compiler.standard(name.parse()?),
+            _ if let Some(list) = flag.strip_prefix("-Wl,") => {
+                self.linker_flags.extend(list.split(',').map(String::from));
+                compiler
+            }
             _ if let Some(setting) = flag.strip_prefix("-W").filter(|w| !w.contains(',')) => {
                 compiler.warning(setting)
             }
-            _ if ["-f", "-m", "-O", "-W"].iter().any(|family| flag.starts_with(family)) => {
-                bail!("fxa does not support `{flag}`");
-            }
-            _ => return Ok(false),
+            _ if harmless::is_harmless(flag) => compiler,
+            _ => return self.apply_for_cc(flag),
         };
-        Ok(true)
+        Ok(())
     }
+
+    fn apply_for_cc(&mut self, flag: &str) -> Result<()> {
+        match flag {
+            "-fsyntax-only" => self.syntax_only = true,
+            "-v" => self.verbose = true,
+            "-dumpversion" | "-dumpfullversion" => self.answer = Some(VERSION),
+            "-dumpmachine" => self.answer = Some("fxa-unknown-none"),
+            _ => ensure!(self.dependencies.apply(flag), unsupported(flag)),
+        }
+        self.for_cc.get_or_insert(flag.into());
+        Ok(())
+    }
+}
+
+fn is_for_clap(text: &str) -> bool {
+    !text.starts_with('-')
+        || text.starts_with("--")
+        || text.starts_with("-o")
+        || FOR_CLAP.contains(&text)
+}
+
+/// The arguments that `@FILE` or `-Wp,…` stands for.
+fn expand(argument: &OsStr) -> Result<Option<Vec<OsString>>> {
+    if let Some(list) = argument.strip_prefix("-Wp,") {
+        // Given to the preprocessor itself, these two are followed by their file.
+        let words = list.split(",").flat_map(|word| {
+            let takes_file = word == "-MD" || word == "-MMD";
+            [word.to_owned()].into_iter().chain(takes_file.then(|| "-MF".into()))
+        });
+        return Ok(Some(words.collect()));
+    }
+    // As in gcc, a name that is no response file is an ordinary argument.
+    let Some(path) = argument.strip_prefix("@").map(Path::new).filter(|path| path.is_file()) else {
+        return Ok(None);
+    };
+    let words = String::from_utf8(files::read(path)?)
+        .map_err(anyhow::Error::from)
+        .and_then(|text| Ok(shell_words::split(&text)?))
+        .with_context(|| format!("cannot read arguments from `{}`", path.display()))?;
+    Ok(Some(words.into_iter().map(OsString::from).collect()))
+}
+
+fn unsupported(flag: &str) -> anyhow::Error {
+    let reason = match flag {
+        "-shared" | "-dynamiclib" => ": a program is sealed whole, so make an archive with `ar`",
+        "-m64" | "-mx32" => ": its pointers and `long` have 32 bits",
+        _ => "",
+    };
+    anyhow!("fxa does not support `{flag}`{reason}")
 }

@@ -1,8 +1,11 @@
-//! The `fxa` command. It uses only the library's public interface.
+//! The `fxa` command. It compiles, seals and runs only through the library's public interface.
 
 mod commands;
+mod dependencies;
 mod files;
 mod gcc_flags;
+mod harmless;
+mod help;
 mod messages;
 mod options;
 
@@ -10,9 +13,11 @@ use std::ffi::OsString;
 use std::process::ExitCode;
 
 use anyhow::Result;
-use clap::Parser;
+use clap::{CommandFactory, FromArgMatches, Parser};
 
-use crate::commands::{audit, cc, dis, exec, header, keygen, open, run, seal, trace};
+use crate::commands::{
+    audit, cc, cmake, completions, dis, exec, header, keygen, man, open, run, seal, trace, vectors,
+};
 use crate::gcc_flags::GccFlags;
 
 /// Runs ordinary C programs on data that the machine's operator cannot read or alter
@@ -29,6 +34,10 @@ enum Command {
     Trace(trace::Trace),
     Audit(audit::Audit),
     Header(header::Header),
+    Vectors(vectors::Vectors),
+    Cmake(cmake::Cmake),
+    Completions(completions::Completions),
+    Man(man::Man),
 }
 
 /// The commands that exit with the program's status, and so keep one status for their own failures.
@@ -42,16 +51,34 @@ fn main() -> ExitCode {
     let (failure, bad_usage) = if is_among(&PASS_STATUS_ON) { (125, 125) } else { (1, 2) };
 
     let mut gcc = GccFlags::default();
-    let rest = if is_among(&COMPILE) { gcc.take_from(arguments) } else { Ok(arguments) };
-    let command = match rest.map(Command::try_parse_from) {
-        Ok(Ok(command)) => command,
-        Ok(Err(usage)) => {
+    let (compiles, is_cc) = (is_among(&COMPILE), is_among(&["cc"]));
+    let rest = if compiles { gcc.take_from(arguments) } else { Ok(arguments) };
+    let rest = match rest.and_then(|rest| left_to_do(&gcc, rest, is_cc)) {
+        Ok(Some(rest)) => rest,
+        Ok(None) => return ExitCode::SUCCESS,
+        Err(error) => return messages::fail(&error, bad_usage),
+    };
+    let matches = described().try_get_matches_from(rest);
+    let command = match matches.and_then(|matches| Command::from_arg_matches(&matches)) {
+        Ok(command) => command,
+        Err(usage) => {
             _ = usage.print();
             return ExitCode::from(if usage.use_stderr() { bad_usage } else { 0 });
         }
-        Err(error) => return messages::fail(&error, bad_usage),
     };
     command.perform(gcc).unwrap_or_else(|error| messages::fail(&error, failure))
+}
+
+/// The arguments, unless they only asked a question about the compiler.
+fn left_to_do(gcc: &GccFlags, rest: Vec<OsString>, is_cc: bool) -> Result<Option<Vec<OsString>>> {
+    if !is_cc {
+        gcc.refuse_those_for_cc()?;
+    }
+    Ok((!gcc.answer(rest.len() > ["fxa", "cc"].len())?).then_some(rest))
+}
+
+fn described() -> clap::Command {
+    help::complete(Command::command())
 }
 
 impl Command {
@@ -67,6 +94,10 @@ impl Command {
             Self::Dis(command) => command.perform(),
             Self::Trace(command) => command.perform(),
             Self::Header(command) => command.perform(),
+            Self::Vectors(command) => command.perform(),
+            Self::Cmake(command) => command.perform(),
+            Self::Completions(command) => command.perform(described()),
+            Self::Man(command) => command.perform(described()),
         }?;
         Ok(ExitCode::SUCCESS)
     }

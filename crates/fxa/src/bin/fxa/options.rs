@@ -65,7 +65,9 @@ impl BuildOptions {
 
     /// Builds `paths`, and shows the warnings.
     pub fn build(&self, gcc: GccFlags, paths: &[PathBuf]) -> Result<Build> {
-        let sources = paths.iter().map(|path| source(path)).collect::<Result<Vec<_>>>()?;
+        let archives = gcc.archives()?;
+        let sources = paths.iter().chain(&archives).map(|path| source(path));
+        let sources = sources.collect::<Result<Vec<_>>>()?;
         let build = self.compiler(gcc).build(&sources)?;
         messages::show(&build.warnings);
         warn_if_insecure(&build.program);
@@ -168,7 +170,7 @@ pub struct InputOptions {
     seed: Option<u64>,
     /// The program's arguments
     #[arg(last = true, value_name = "ARG")]
-    arguments: Vec<OsString>,
+    pub arguments: Vec<OsString>,
 }
 
 impl InputOptions {

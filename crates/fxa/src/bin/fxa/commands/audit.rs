@@ -1,4 +1,4 @@
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::{Result, ensure};
@@ -7,12 +7,11 @@ use fxa::{AuditOptions, Progress};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use crate::files;
-use crate::gcc_flags::{self, GccFlags};
+use crate::gcc_flags::GccFlags;
 use crate::options::{BuildOptions, InputOptions};
 
 /// Count the entropy of a program's trace, test it, and show the weak points
 #[derive(clap::Args)]
-#[command(after_help = gcc_flags::HELP)]
 pub struct Audit {
     /// C files, or one program from `fxa cc`
     #[arg(required = true, value_name = "FILE")]
@@ -70,7 +69,7 @@ impl Audit {
             files::write(page, audit.to_html(&self.sources[0].to_string_lossy()).as_bytes())?;
         }
         let text = if self.json { audit.to_json() } else { audit.to_string() };
-        files::write(Path::new("-"), format!("{text}\n").as_bytes())?;
+        files::print(format!("{text}\n").as_bytes())?;
         Ok(if audit.passed() { ExitCode::SUCCESS } else { ExitCode::FAILURE })
     }
 }

@@ -2,17 +2,17 @@ use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
-use fxa::MemoryObject;
+use fxa::{Compiled, MemoryObject};
 
-use crate::gcc_flags::{self, GccFlags};
+use crate::dependencies::{Dependencies, Mode};
+use crate::gcc_flags::GccFlags;
 use crate::options::{BuildOptions, source};
 use crate::{files, messages};
 
 /// Compile and link C files to a program
 #[derive(clap::Args)]
-#[command(after_help = gcc_flags::HELP)]
 pub struct Cc {
-    /// C files and object files, or one assembly file
+    /// C files, object files and archives, or one assembly file
     #[arg(required = true, value_name = "FILE")]
     sources: Vec<PathBuf>,
     /// Where to write; `-` is standard output [default: a.out]
@@ -36,9 +36,13 @@ pub struct Cc {
 
 impl Cc {
     pub fn perform(self, gcc: GccFlags) -> Result<()> {
-        if self.preprocess {
+        ensure!(
+            !gcc.dependencies.is_incomplete(),
+            "`-MF`, `-MT`, `-MQ` and `-MP` need one of `-M`, `-MM`, `-MD` and `-MMD`"
+        );
+        if self.preprocess || gcc.dependencies.mode == Some(Mode::Instead) {
             self.preprocess(gcc)
-        } else if self.objects && !self.assembly {
+        } else if gcc.syntax_only || (self.objects && !self.assembly) {
             self.compile_each(gcc)
         } else {
             self.link(gcc)
@@ -46,13 +50,22 @@ impl Cc {
     }
 
     fn preprocess(&self, gcc: GccFlags) -> Result<()> {
-        let (compiler, mut text) = (self.build.compiler(gcc), Vec::new());
+        let (dependencies, compiler) = (gcc.dependencies.clone(), self.build.compiler(gcc));
+        let mut text = Vec::new();
         for path in &self.sources {
             let compiled = compiler.preprocess(&source(path)?)?;
             messages::show(&compiled.warnings);
-            text.extend(compiled.bytes);
+            let object = named_after(path, "o");
+            if dependencies.mode == Some(Mode::Instead) {
+                text.extend(dependencies.rule(&object, path, &compiled));
+            } else {
+                self.write_rule(&dependencies, &object, path, &compiled)?;
+                text.extend(compiled.bytes);
+            }
         }
-        self.write(Path::new("-"), &text)
+        let rules =
+            dependencies.file.as_deref().filter(|_| dependencies.mode == Some(Mode::Instead));
+        self.write(rules.unwrap_or(self.output_or(Path::new("-"))), &text)
     }
 
     fn compile_each(&self, gcc: GccFlags) -> Result<()> {
@@ -60,29 +73,74 @@ impl Cc {
             self.output.is_none() || self.sources.len() == 1,
             "`-c` writes a file for each source, so `-o` needs just one"
         );
+        let (dependencies, keeps_objects) = (gcc.dependencies.clone(), !gcc.syntax_only);
         let compiler = self.build.compiler(gcc);
         for path in &self.sources {
             let compiled = compiler.object(&source(path)?)?;
             messages::show(&compiled.warnings);
-            self.write(&named_after(path, "o"), &compiled.bytes)?;
+            let default = named_after(path, "o");
+            self.write_rule(&dependencies, self.output_or(&default), path, &compiled)?;
+            if keeps_objects {
+                self.write(self.output_or(&default), &compiled.bytes)?;
+            }
         }
         Ok(())
     }
 
     fn link(&self, gcc: GccFlags) -> Result<()> {
-        let build = self.build.build(gcc, &self.sources)?;
+        let default =
+            if self.assembly { named_after(&self.sources[0], "s") } else { "a.out".into() };
+        let output = self.output_or(&default);
+        files::keep_inputs(output, &gcc.archives()?)?;
+        let build = self.build.build(gcc.clone(), &self.sources)?;
         if self.explain_memory {
             messages::say(explain(&build.memory).trim_end());
         }
-        if self.assembly {
-            self.write(&named_after(&self.sources[0], "s"), build.program.to_string().as_bytes())
-        } else {
-            self.write(Path::new("a.out"), &build.program.to_bytes())
+        if gcc.dependencies.mode.is_some() {
+            self.write_link_rules(gcc, output)?;
+        }
+        match self.assembly {
+            true => self.write(output, build.program.to_string().as_bytes()),
+            false => self.write(output, &build.program.to_bytes()),
         }
     }
 
-    fn write(&self, default: &Path, contents: &[u8]) -> Result<()> {
-        let path = self.output.as_deref().unwrap_or(default);
+    /// One file, with a rule for each C file that went into `output`.
+    fn write_link_rules(&self, gcc: GccFlags, output: &Path) -> Result<()> {
+        let (dependencies, compiler) = (gcc.dependencies.clone(), self.build.compiler(gcc));
+        let mut rules = Vec::new();
+        for path in self.sources.iter().filter(|path| path.extension().is_some_and(|e| e == "c")) {
+            rules.extend(dependencies.rule(output, path, &compiler.preprocess(&source(path)?)?));
+        }
+        if rules.is_empty() {
+            return Ok(());
+        }
+        self.write(&self.rule_file(&dependencies, output), &rules)
+    }
+
+    fn write_rule(
+        &self,
+        dependencies: &Dependencies,
+        target: &Path,
+        source: &Path,
+        compiled: &Compiled,
+    ) -> Result<()> {
+        if dependencies.mode.is_none() {
+            return Ok(());
+        }
+        let rule = dependencies.rule(target, source, compiled);
+        self.write(&self.rule_file(dependencies, target), &rule)
+    }
+
+    fn rule_file(&self, dependencies: &Dependencies, target: &Path) -> PathBuf {
+        dependencies.file.clone().unwrap_or_else(|| self.output_or(target).with_extension("d"))
+    }
+
+    fn output_or<'a>(&'a self, default: &'a Path) -> &'a Path {
+        self.output.as_deref().unwrap_or(default)
+    }
+
+    fn write(&self, path: &Path, contents: &[u8]) -> Result<()> {
         files::keep_inputs(path, &self.sources)?;
         files::write(path, contents)
     }

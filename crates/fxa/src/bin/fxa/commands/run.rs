@@ -5,16 +5,15 @@ use std::process::ExitCode;
 use anyhow::Result;
 use fxa::Streams;
 
-use crate::gcc_flags::{self, GccFlags};
+use crate::gcc_flags::GccFlags;
 use crate::messages;
 use crate::options::{BuildOptions, ExecOptions, InputOptions, OutputOptions};
 
 /// Compile, seal, execute and open a program, with throwaway keys
 #[derive(clap::Args)]
-#[command(after_help = gcc_flags::HELP)]
 pub struct Run {
-    /// C files, or one program from `fxa cc`
-    #[arg(required = true, value_name = "FILE")]
+    /// C files, or one program from `fxa cc`. With none, the first ARG is the program
+    #[arg(required_unless_present = "arguments", value_name = "FILE")]
     sources: Vec<PathBuf>,
     #[command(flatten)]
     build: BuildOptions,
@@ -27,7 +26,10 @@ pub struct Run {
 }
 
 impl Run {
-    pub fn perform(self, gcc: GccFlags) -> Result<ExitCode> {
+    pub fn perform(mut self, gcc: GccFlags) -> Result<ExitCode> {
+        if self.sources.is_empty() {
+            self.sources.push(self.input.arguments.remove(0).into());
+        }
         let program = self.build.program(gcc, &self.sources)?;
         let input = self.input.input(&self.sources[0])?;
         let streams = Streams {
