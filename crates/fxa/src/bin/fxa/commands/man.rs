@@ -5,6 +5,11 @@ use clap::Command;
 
 use crate::files;
 
+const DESCRIPTION: &str = "\
+A user compiles C to a program, and seals it with its input to one processor's public key.
+The operator executes the job and sees only ciphertext, and the user's secret opens the result.
+This processor is software: whoever can read its memory or its private key can decrypt.";
+
 /// Print the manual page, in roff
 #[derive(clap::Args)]
 pub struct Man;
@@ -18,7 +23,7 @@ impl Man {
         whole.render_title(&mut page)?;
         whole.render_name_section(&mut page)?;
         whole.render_synopsis_section(&mut page)?;
-        writeln!(page, ".SH DESCRIPTION")?;
+        writeln!(page, ".SH DESCRIPTION\n{DESCRIPTION}")?;
         write_verbatim(&mut page, &fxa)?;
         fxa.get_subcommands().try_for_each(|command| write_section(&mut page, command))?;
         files::print(&page)
@@ -28,9 +33,10 @@ impl Man {
 /// A command's own page, with each section made a subsection.
 fn write_section(page: &mut Vec<u8>, command: &Command) -> io::Result<()> {
     let (own, mut text) = (clap_mangen::Man::new(command.clone()), Vec::new());
-    own.render_synopsis_section(&mut text)?;
     own.render_options_section(&mut text)?;
     writeln!(page, ".SH \"FXA {}\"", command.get_name().to_uppercase())?;
+    let usage = command.clone().render_usage().to_string();
+    writeln!(page, "\\fB{}\\fR\n.PP", escaped(usage.trim_start_matches("Usage: ")))?;
     writeln!(page, "{}.", command.get_about().unwrap_or_default())?;
     page.extend(String::from_utf8_lossy(&text).replace("\n.SH ", "\n.SS ").bytes());
     write_verbatim(page, command)
@@ -42,8 +48,12 @@ fn write_verbatim(page: &mut Vec<u8>, command: &Command) -> io::Result<()> {
     for line in command.get_after_help().unwrap_or_default().to_string().lines() {
         match line.strip_suffix(':').filter(|_| !line.starts_with(' ')) {
             Some(heading) => writeln!(page, ".SS \"{}\"\n.nf", heading.to_uppercase())?,
-            None => writeln!(page, "\\&{}", line.replace('\\', "\\e").replace('-', "\\-"))?,
+            None => writeln!(page, "\\&{}", escaped(line))?,
         }
     }
     writeln!(page, ".fi")
+}
+
+fn escaped(text: &str) -> String {
+    text.replace('\\', "\\e").replace('-', "\\-")
 }
