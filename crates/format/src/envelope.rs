@@ -60,6 +60,7 @@ pub enum FormatError {
     Damaged(FileKind),
 }
 
+// The `fxa` crate exports this type, and must keep whatever is not hidden.
 impl FileKind {
     const ALL: [Self; 8] = [
         Self::Object,
@@ -97,6 +98,7 @@ impl FileKind {
     }
 
     /// The magic number and the version, for a format that authenticates them.
+    #[doc(hidden)]
     pub fn header(self) -> [u8; HEADER_BYTES] {
         let mut header = [0; HEADER_BYTES];
         header[..MAGIC_BYTES].copy_from_slice(self.description().0);
@@ -105,6 +107,7 @@ impl FileKind {
     }
 
     /// Puts `body` in an envelope.
+    #[doc(hidden)]
     pub fn wrap(self, body: &[u8]) -> Vec<u8> {
         let mut file = Vec::with_capacity(HEADER_BYTES + body.len() + 4);
         file.extend(self.header());
@@ -114,6 +117,7 @@ impl FileKind {
     }
 
     /// Checks the envelope of `file` and returns its body.
+    #[doc(hidden)]
     pub fn body(self, file: &[u8]) -> Result<&[u8], FormatError> {
         match Self::of(file) {
             None => return Err(FormatError::Unrecognised(self)),
@@ -135,11 +139,13 @@ impl FileKind {
     }
 
     /// Makes a file whose body is `value` in the postcard wire format.
+    #[doc(hidden)]
     pub fn encode(self, value: &impl Serialize) -> Vec<u8> {
         self.wrap(&postcard::to_stdvec(value).expect("fxa's types serialise without error"))
     }
 
     /// Reads a file made by [`FileKind::encode`].
+    #[doc(hidden)]
     pub fn decode<'a, T: Deserialize<'a>>(self, file: &'a [u8]) -> Result<T, FormatError> {
         match postcard::take_from_bytes(self.body(file)?) {
             Ok((value, [])) => Ok(value),

@@ -85,12 +85,14 @@ fn examples(command: &str) -> &'static str {
             "  fxa vectors --count 10 > vectors.jsonl
   fxa vectors mul blt --seed 7                      Two opcodes"
         }
+        "header" => "  fxa header > fxa.h                                For gcc -I.",
         "cmake" => "  fxa cmake > fxa.cmake                             For cmake --toolchain",
         "completions" => {
             "  fxa completions bash > fxa.bash                   For `source` in ~/.bashrc
   fxa completions zsh > _fxa                        For a folder in $fpath"
         }
-        _ => "  fxa man > fxa.1                                   For `man -l fxa.1`",
+        "man" => "  fxa man > fxa.1                                   For `man -l fxa.1`",
+        _ => "",
     }
 }
 
