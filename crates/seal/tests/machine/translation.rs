@@ -220,3 +220,14 @@ fn scouts_leave_no_trace() {
     });
     assert_eq!(translated, interpreted);
 }
+
+#[test]
+fn a_stack_pointer_cannot_lead_out_of_the_window() {
+    for stride in ["+4", "+2", "-1", "+0x10000"] {
+        let text = format!(
+            "add sp sp zer -256\n l:\n jal f\n jal f\n add sp sp zer {stride}\n b l
+            f:\n add t0 t0 zer +1\n sw sp t0 -12\n ll d0 sp +8\n jr ra"
+        );
+        assert_eq!(agreed_stop(&program(&text), 0, &[256 << 10], &[10_000]), Stop::Faulted);
+    }
+}
