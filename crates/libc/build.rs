@@ -46,7 +46,7 @@ fn main() -> Result<()> {
 
 fn compile(name: &str, headers: &Files) -> Result<Module> {
     let macros = vec![MacroOption::Define("_GNU_SOURCE".to_owned())];
-    let mut options = Options { optimise: true, macros, ..Options::default() };
+    let mut options = Options { macros, ..Options::default() };
     options.warnings.as_errors = true;
     let path = Path::new("src").join(name);
     let header = |name: &str| headers.get(name).copied();

@@ -28,8 +28,6 @@ pub struct Options {
     pub common: bool,
     /// `-fgnu89-inline`, which C89 implies.
     pub gnu89_inline: bool,
-    /// Defines `__OPTIMIZE__`.
-    pub optimise: bool,
     /// Preprocessed text carries `# LINE "FILE"` markers, as it does unless `-P` is given.
     pub line_markers: bool,
 }

@@ -62,7 +62,6 @@ pub(super) fn predefined(options: &Options) -> String {
     for (name, defined) in [
         ("__STRICT_ANSI__", !options.standard.gnu),
         ("__CHAR_UNSIGNED__", options.unsigned_char),
-        ("__OPTIMIZE__", options.optimise),
         ("__GNUC_GNU_INLINE__", gnu89_inline),
         ("__GNUC_STDC_INLINE__", !gnu89_inline),
     ] {

@@ -9,7 +9,7 @@ use crate::{Arrays, Conditions, OffsetBits, Standard};
 
 impl Default for Compiler {
     fn default() -> Self {
-        let front_end = fxa_c::Options { optimise: true, line_markers: true, ..Default::default() };
+        let front_end = fxa_c::Options { line_markers: true, ..Default::default() };
         Self { front_end, choices: Choices::default() }
     }
 }
@@ -22,7 +22,7 @@ impl Compiler {
 
     /// `-O2` or `-O0`.
     pub fn optimise(&mut self, on: bool) -> &mut Self {
-        (self.front_end.optimise, self.choices.optimise) = (on, Some(on));
+        self.choices.optimise = Some(on);
         self
     }
 
