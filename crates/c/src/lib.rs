@@ -84,7 +84,11 @@ pub fn compile(
 ) -> Result<Output<Module>, Failure> {
     translate(input, options, headers, |cx, source| {
         let unit = parse::parse(cx, source)?;
-        if cx.has_errors() { Err(Reported) } else { Ok(lower::lower(cx, &source.tokens, &unit)) }
+        if cx.has_errors() {
+            return Err(Reported);
+        }
+        lower::lower(cx, &source.tokens, &unit)
+            .map_err(|lower::TooLarge(token)| cx.exceeded(limits::CODE_SIZE, Some(token.into())))
     })
 }
 

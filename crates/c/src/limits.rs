@@ -45,6 +45,7 @@ pub(crate) const OBJECT_SIZE: Limit = limit(
     "addresses have 32 bits: work on the data in pieces",
 );
 pub(crate) const INITIALISED_SIZE: Limit = limit("initialised data", 256 << 20, "bytes", LOAD_DATA);
+pub(crate) const CODE_SIZE: Limit = limit("code size", 4 << 20, "operations in a file", SPLIT_FILE);
 pub(crate) const INITIALISERS: Limit = limit("initialiser count", 16 << 20, "values", LOAD_DATA);
 
 /// The compilation stops after this many errors.

@@ -27,6 +27,7 @@ impl Body<'_, '_> {
         use ExprKind::*;
         let expr = &self.unit.exprs[id];
         let (ty, span) = (expr.ty, expr.span);
+        self.module.operations += 1;
         match expr.kind {
             Constant(bits) => Operand::constant(self.module.width(ty), bits),
             Global(_) | Local(_) | Deref(_) | Member { .. } | Initialise(..) => {

@@ -192,6 +192,9 @@ impl Body<'_, '_> {
         // Whether the current block is ended, and no other is begun.
         let mut ended = false;
         for step in steps {
+            if !self.module.has_room_for(1) {
+                break;
+            }
             self.locate(step.span);
             if let StepKind::Label(label) = step.kind {
                 let block = self.block(label);

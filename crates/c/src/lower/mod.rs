@@ -13,6 +13,7 @@ use rustc_hash::FxHashMap;
 
 use crate::ast::{Definition, Global, GlobalId, Span, Unit};
 use crate::context::Context;
+use crate::limits;
 use crate::name::Name;
 use crate::token::Token;
 use crate::types::RecordId;
@@ -32,9 +33,14 @@ struct Lowerer<'u> {
     files: FxHashMap<&'u str, SourceFile>,
     /// The shape of each record, and how many parts it has when written out.
     shapes: FxHashMap<RecordId, (Shape, usize)>,
+    /// How many steps, expressions and parts of initialisers have been lowered.
+    operations: usize,
 }
 
-pub(crate) fn lower(cx: &Context, tokens: &[Token], unit: &Unit) -> Module {
+/// The limit on code size is passed in the definition that this token names.
+pub(crate) struct TooLarge(pub Token);
+
+pub(crate) fn lower(cx: &Context, tokens: &[Token], unit: &Unit) -> Result<Module, TooLarge> {
     let (module, symbols, externals, inline_copies, undefined, files, shapes) = Default::default();
     let mut lowerer = Lowerer {
         cx,
@@ -47,6 +53,7 @@ pub(crate) fn lower(cx: &Context, tokens: &[Token], unit: &Unit) -> Module {
         undefined,
         files,
         shapes,
+        operations: 0,
     };
     let mut needed = Vec::new();
     for (id, global) in &unit.globals {
@@ -68,14 +75,23 @@ pub(crate) fn lower(cx: &Context, tokens: &[Token], unit: &Unit) -> Module {
     while let Some(symbol) = needed.pop() {
         if let Some(global) = lowerer.undefined[symbol].take() {
             let definition = lowerer.definition(&unit.globals[global]);
+            if !lowerer.has_room_for(0) {
+                return Err(TooLarge(tokens[unit.globals[global].span.first as usize]));
+            }
             definition.for_each_reference(|used, _| needed.push(used));
             lowerer.module.symbols[symbol].definition = definition;
         }
     }
-    lowerer.module
+    Ok(lowerer.module)
 }
 
 impl<'u> Lowerer<'u> {
+    /// Counts operations. Past the limit the module will be dropped, so the caller may leave them out.
+    fn has_room_for(&mut self, operations: usize) -> bool {
+        self.operations += operations;
+        self.operations <= limits::CODE_SIZE.most
+    }
+
     fn symbol(&mut self, id: GlobalId) -> Symbol {
         if let Some(symbol) = self.symbols[id] {
             return symbol;

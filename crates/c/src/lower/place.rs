@@ -195,6 +195,9 @@ impl Body<'_, '_> {
             self.copy(start, Operand::Symbol(template, 0), size);
             return start;
         }
+        if !self.module.has_room_for(parts.len()) {
+            return start;
+        }
         if !self.covers(parts, size) {
             self.clear(start, size);
         }
