@@ -78,8 +78,22 @@ impl Origin {
 }
 
 pub(super) struct HeaderName {
-    name: String,
+    /// As the source spells it.
+    bytes: Vec<u8>,
     quoted: bool,
+}
+
+impl HeaderName {
+    /// A source in Latin-1 may mean a file that is named in UTF-8, or one that is named in Latin-1 too.
+    fn paths(&self) -> Vec<PathBuf> {
+        let mut paths = vec![PathBuf::from(&*to_display(&self.bytes))];
+        #[cfg(unix)]
+        paths.push(
+            <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(&self.bytes).into(),
+        );
+        paths.dedup();
+        paths
+    }
 }
 
 pub(super) struct Headers<'h> {
@@ -168,17 +182,19 @@ impl<'h> Headers<'h> {
 
     /// The places to look for a header, in order.
     fn candidates(&self, header: &HeaderName, includer: &Origin, next: bool) -> Vec<Origin> {
-        let mut candidates = Vec::new();
+        let (names, mut candidates) = (header.paths(), Vec::new());
         let mut first = if header.quoted { 0 } else { self.first_angle_directory };
         if next {
             first = first.max(includer.next_directory);
         } else if header.quoted {
-            let path = includer.path.parent().unwrap_or(Path::new("")).join(&header.name);
-            candidates.push(Origin { path, ..*includer });
+            let directory = includer.path.parent().unwrap_or(Path::new(""));
+            candidates.extend(
+                names.iter().map(|name| Origin { path: directory.join(name), ..*includer }),
+            );
         }
         for (index, (directory, is_system)) in self.search_path.iter().enumerate().skip(first) {
-            let path = directory.join(&header.name);
-            candidates.push(Origin { path, next_directory: index + 1, is_system: *is_system });
+            let origin = |path| Origin { path, next_directory: index + 1, is_system: *is_system };
+            candidates.extend(names.iter().map(|name| origin(directory.join(name))));
         }
         candidates
     }
@@ -241,7 +257,8 @@ impl Preprocessor<'_, '_> {
                 Err(error) => return Err(unreadable(self.cx, Some(at), &origin.path, &error)),
             }
         }
-        self.cx.fatal(Some(at.into()), format!("cannot find the header `{}`", header.name));
+        let name = to_display(&header.bytes);
+        self.cx.fatal(Some(at.into()), format!("cannot find the header `{name}`"));
         Err(self
             .cx
             .help("fxa's C library has no such header; if it is yours, name its directory with -I"))
@@ -266,7 +283,7 @@ impl Preprocessor<'_, '_> {
         let operand = self.expand_alone(operand)?;
         match &self.spell(&operand)[..] {
             text @ ([b'"', name @ .., b'"'] | [b'<', name @ .., b'>']) if !name.is_empty() => {
-                Ok(HeaderName { name: to_display(name).into_owned(), quoted: text[0] == b'"' })
+                Ok(HeaderName { bytes: name.to_vec(), quoted: text[0] == b'"' })
             }
             _ => Err(self.cx.error(user, "expected a header name, as \"FILE\" or <FILE>")),
         }

@@ -76,9 +76,10 @@ impl Lexer {
         let mut rest = &self.text.bytes[self.at..];
         loop {
             rest = rest.trim_ascii_start();
-            match comment_length(rest) {
-                Some(Ok(length)) => rest = &rest[length..],
-                _ => return rest.first() == Some(&b'('),
+            match (comment_length(rest), rest.first()) {
+                (Some(Ok(length)), _) => rest = &rest[length..],
+                (_, Some(0x0B)) => rest = &rest[1..],
+                (_, next) => return next == Some(&b'('),
             }
         }
     }

@@ -46,7 +46,13 @@ impl Preprocessor<'_, '_> {
         let mut this_use = Use { name, expansion, arguments, variadic };
         let mut result = Vec::with_capacity(definition.body.len());
         self.substitute_pieces(&definition.body, &mut this_use, &mut result)?;
-        result.retain(|token| token.kind != Kind::Placemarker);
+        // The space before an empty argument goes to the token after it.
+        let mut after_space = false;
+        result.retain_mut(|token| {
+            token.after_space |= after_space;
+            after_space = token.kind == Kind::Placemarker && token.after_space;
+            token.kind != Kind::Placemarker
+        });
         Ok(result)
     }
 
