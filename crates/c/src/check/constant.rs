@@ -90,6 +90,7 @@ impl Checker<'_, '_> {
                 self.read(expr)
             }
             ExprKind::Initialise(_, ref parts) => match parts[..] {
+                [] => Some(Static::number(0)),
                 [Initialiser { part: Part::Scalar(value, None), .. }] => self.evaluate(value),
                 _ => None,
             },

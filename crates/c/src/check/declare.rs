@@ -114,7 +114,12 @@ impl Checker<'_, '_> {
         }
         self.guard_variably_modified(ty, span)?;
         match self.scopes.find_innermost(name).map(|earlier| earlier.meaning) {
-            Some(Entity::Typedef(earlier)) if self.types().compatible(earlier, ty) => Ok(()),
+            Some(Entity::Typedef(earlier))
+                if self.types().compatible(earlier, ty)
+                    && !self.types().is_variably_modified(ty) =>
+            {
+                Ok(())
+            }
             _ => self.bind_once(name, Entity::Typedef(ty), span),
         }
     }

@@ -31,10 +31,15 @@ impl Checker<'_, '_> {
             .try_fold(fixed, |size, length| self.binary(BinaryOp::Mul, length, size, span))
     }
 
-    pub fn size_of_expression(&mut self, operand: ExprId, span: Span) -> Result<ExprId> {
+    pub fn refuse_bit_field(&mut self, operand: ExprId, operator: &str) -> Result<()> {
         if self.is_bit_field(operand) {
-            return self.fail(span, "a bit-field has no size in bytes");
+            return self.fail(self.span(operand), format!("`{operator}` cannot take a bit-field"));
         }
+        Ok(())
+    }
+
+    pub fn size_of_expression(&mut self, operand: ExprId, span: Span) -> Result<ExprId> {
+        self.refuse_bit_field(operand, "sizeof")?;
         let size = self.size_of(self.ty(operand), span)?;
         let evaluated = self.types().is_variable_array(self.ty(operand));
         Ok(if evaluated { self.comma(operand, size, span) } else { size })

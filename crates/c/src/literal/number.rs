@@ -25,7 +25,9 @@ pub(crate) fn number(cx: &mut Context, token: Token) -> Result<Number> {
         _ => (10, text.as_str()),
     };
     let exponent_letter = if radix == 16 { 'p' } else { 'e' };
-    let parsed = if body.contains(['.', exponent_letter]) && radix != 2 {
+    let parsed = if spelling.windows(2).any(|pair| matches!(pair, b"lL" | b"Ll")) {
+        Err(MALFORMED)
+    } else if body.contains(['.', exponent_letter]) && radix != 2 {
         floating(body, radix == 16)
     } else {
         integer(body, if radix == 10 && body.starts_with('0') { 8 } else { radix })

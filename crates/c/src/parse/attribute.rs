@@ -27,6 +27,10 @@ const HARMLESS: &str = "access alloc_align alloc_size artificial assume_aligned 
 /// The attributes that it would change a program's meaning to ignore.
 const UNSUPPORTED: &str = "ifunc interrupt ms_struct naked scalar_storage_order weakref";
 
+/// The attributes that `[[…]]` takes without `gnu::`.
+const UNPREFIXED: &str = "deprecated fallthrough fxa_entry maybe_unused nodiscard noreturn _Noreturn \
+    reproducible unsequenced";
+
 const LARGEST_ALIGNMENT: u32 = 1 << 28;
 const DEFAULT_PRIORITY: u16 = u16::MAX;
 
@@ -38,8 +42,17 @@ fn lists(list: &str, name: &str) -> bool {
     list.split(' ').any(|listed| listed == name)
 }
 
-pub(crate) fn has_attribute(name: &str) -> bool {
-    [HONOURED, HARMLESS].iter().any(|list| lists(list, undecorated(name)))
+/// Whether `[[prefix::name]]` means what `__attribute__((name))` does.
+fn is_ours(prefix: Option<&str>, name: &str) -> bool {
+    prefix.map_or(lists(UNPREFIXED, undecorated(name)), |prefix| undecorated(prefix) == "gnu")
+}
+
+/// Whether the attribute, which may have a prefix, is known in `[[…]]` or else in either syntax.
+pub(crate) fn has_attribute(spelled: &str, in_brackets: bool) -> bool {
+    let (prefix, name) = spelled.split_once("::").unzip();
+    let name = name.unwrap_or(spelled);
+    (!in_brackets && prefix.is_none() || is_ours(prefix, name))
+        && [HONOURED, HARMLESS].iter().any(|list| lists(list, undecorated(name)))
 }
 
 impl Parser<'_, '_> {
@@ -51,25 +64,38 @@ impl Parser<'_, '_> {
     /// Reads any number of attribute specifiers.
     pub(super) fn attributes(&mut self, attributes: &mut Attributes) -> Result<()> {
         while self.at_attribute() {
-            let (open, close) = if self.eat(Kind::Attribute) {
-                (Kind::LParen, Kind::RParen)
-            } else {
-                (Kind::LBracket, Kind::RBracket)
-            };
-            self.expect(open)?;
-            self.expect(open)?;
-            while self.peek() != close {
-                if self.peek() != Kind::Comma {
-                    self.attribute(attributes)?;
-                }
-                if !self.eat(Kind::Comma) {
-                    break;
-                }
-            }
-            self.expect(close)?;
-            self.expect(close)?;
+            self.attribute_specifier(attributes)?;
         }
         Ok(())
+    }
+
+    /// Reads the attributes after the body of a struct, union or enum. A `[[…]]` there is not about the type.
+    pub(super) fn trailing_attributes(&mut self, attributes: &mut Attributes) -> Result<()> {
+        while self.peek() == Kind::Attribute {
+            self.attribute_specifier(attributes)?;
+        }
+        Ok(())
+    }
+
+    fn attribute_specifier(&mut self, attributes: &mut Attributes) -> Result<()> {
+        let in_brackets = !self.eat(Kind::Attribute);
+        let (open, close) = if in_brackets {
+            (Kind::LBracket, Kind::RBracket)
+        } else {
+            (Kind::LParen, Kind::RParen)
+        };
+        self.expect(open)?;
+        self.expect(open)?;
+        while self.peek() != close {
+            if self.peek() != Kind::Comma {
+                self.attribute(attributes, in_brackets)?;
+            }
+            if !self.eat(Kind::Comma) {
+                break;
+            }
+        }
+        self.expect(close)?;
+        self.expect(close).map(drop)
     }
 
     /// Reads attributes where none has any effect.
@@ -85,14 +111,17 @@ impl Parser<'_, '_> {
         Ok((word, self.advance()))
     }
 
-    fn attribute(&mut self, attributes: &mut Attributes) -> Result<()> {
+    fn attribute(&mut self, attributes: &mut Attributes, in_brackets: bool) -> Result<()> {
         let (mut name, mut span) = self.word()?;
-        if self.eat(Kind::Colon) {
+        let mut prefix = None;
+        if in_brackets && self.eat(Kind::Colon) {
             self.expect(Kind::Colon)?;
+            prefix = Some(name);
             (name, span) = self.word()?;
         }
         let has_arguments = self.peek() == Kind::LParen && self.token(1).kind != Kind::RParen;
-        match name.as_str() {
+        let known = if !in_brackets || is_ours(prefix.as_deref(), &name) { &name } else { "" };
+        match known {
             "aligned" => {
                 let alignment =
                     if has_arguments { self.parenthesised(Self::alignment)? } else { Some(16) };
@@ -120,10 +149,10 @@ impl Parser<'_, '_> {
             "common" | "nocommon" => attributes.common = Some(name == "common"),
             "fxa_entry" => attributes.fxa_entry = true,
             "vector_size" | "ext_vector_type" => return self.refuse(span, "vector types are"),
-            _ if lists(UNSUPPORTED, &name) => {
+            _ if lists(UNSUPPORTED, known) => {
                 return self.refuse(span, &format!("the attribute `{name}` is"));
             }
-            _ if lists(HARMLESS, &name) => {}
+            _ if lists(HARMLESS, known) => {}
             _ => self.ck.warn(
                 Warning::Attributes,
                 span,

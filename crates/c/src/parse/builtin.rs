@@ -1,5 +1,7 @@
 //! `_Generic`, and the builtins that have a grammar of their own.
 
+use rustc_hash::FxHashSet;
+
 use super::Parser;
 use crate::ast::{ExprId, Span};
 use crate::context::Result;
@@ -82,17 +84,21 @@ impl Parser<'_, '_> {
             let controlling = this.ck.decay(controlling);
             let ty = this.ck.ty(controlling).unqualified();
             let (mut matching, mut default) = (None, None);
+            let mut seen = FxHashSet::default();
             while this.eat(Kind::Comma) {
                 let start = this.here();
                 let listed = if this.eat(Kind::Default) { None } else { Some(this.type_name()?) };
+                if let Some(listed) = listed {
+                    this.ck.require_complete(listed, this.since(start), "this association")?;
+                }
                 this.expect(Kind::Colon)?;
                 let value = this.assignment_expression()?;
                 let choice = match listed {
                     None => &mut default,
                     Some(listed) if this.ck.types().compatible(listed, ty) => &mut matching,
-                    Some(_) => continue,
+                    Some(_) => &mut None,
                 };
-                if choice.replace(value).is_some() {
+                if choice.replace(value).is_some() || !seen.insert(listed) {
                     return this.ck.fail(start, "`_Generic` has this association twice");
                 }
             }

@@ -2,6 +2,7 @@
 
 use super::Parser;
 use super::declarator::{Declarator, Naming};
+use super::role::Role;
 use super::specifier::Specifiers;
 use crate::ast::Initialiser;
 use crate::check::{Attributes, Declaration, Entity, Storage};
@@ -39,6 +40,7 @@ impl Parser<'_, '_> {
         let mut is_first = true;
         loop {
             let declarator = self.declarator(base, specifiers.attributes, Naming::Named)?;
+            self.check_role(Role::Ordinary, &declarator, &specifiers);
             if std::mem::take(&mut is_first) && self.at_function_body(&declarator) {
                 return self.function_definition(declarator, &specifiers);
             }

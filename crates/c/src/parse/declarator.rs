@@ -1,6 +1,7 @@
 //! Declarators and parameter lists.
 
 use super::Parser;
+use super::role::{MISPLACED_BRACKET_WORDS, Role};
 use super::specifier::{Specifiers, qualifier};
 use crate::ast::{ExprId, LocalId, Span};
 use crate::check::{Attributes, Declaration, Entity, Scope, Storage};
@@ -27,6 +28,10 @@ pub(super) struct Declarator {
     pub parameters: Option<Box<Parameters>>,
     /// The qualifiers within the brackets of the array that is declared, if one is.
     array_qualifiers: Qualifiers,
+    /// Those qualifiers and any `static` beside them.
+    pub bracket_words: Option<Span>,
+    /// A `[*]`, other than among the parameters.
+    pub unspecified_length: Option<Span>,
 }
 
 impl Declarator {
@@ -46,12 +51,14 @@ pub(super) struct Parameters {
     pub scope: Scope,
     /// To evaluate on entry to the function.
     pub lengths: Vec<ExprId>,
+    /// A `[*]` in one of their types.
+    pub unspecified_length: Option<Span>,
 }
 
 /// One step from a type to another that is made of it.
 enum Derivation {
     Pointer(Qualifiers),
-    Array(Length, Qualifiers),
+    Array(Length, Qualifiers, Option<Span>),
     Function(Box<Parameters>),
 }
 
@@ -70,6 +77,8 @@ impl Parser<'_, '_> {
             attributes,
             parameters: None,
             array_qualifiers,
+            bracket_words: None,
+            unspecified_length: None,
         };
         let mut derivations = Vec::new();
         self.derivations(&mut declarator, &mut derivations, naming)?;
@@ -87,14 +96,17 @@ impl Parser<'_, '_> {
 
     fn derive(&mut self, declarator: &mut Declarator, derivation: Derivation) -> Result<()> {
         let Declarator { ty, span, .. } = *declarator;
+        if let Some(words) = declarator.bracket_words.take() {
+            self.ck.error(words, MISPLACED_BRACKET_WORDS);
+        }
         (declarator.parameters, declarator.array_qualifiers) = (None, Qualifiers::NONE);
         declarator.ty = match derivation {
             Derivation::Pointer(qualifiers) => {
                 let pointer = self.ck.unit.types.pointer(ty);
-                self.ck.types().qualify(pointer, qualifiers)
+                self.qualified(pointer, qualifiers, span)
             }
-            Derivation::Array(length, qualifiers) => {
-                declarator.array_qualifiers = qualifiers;
+            Derivation::Array(length, qualifiers, words) => {
+                (declarator.array_qualifiers, declarator.bracket_words) = (qualifiers, words);
                 self.ck.array_of(ty, length, span)?
             }
             Derivation::Function(list) => {
@@ -137,7 +149,7 @@ impl Parser<'_, '_> {
             if self.peek() == Kind::LBracket && self.at_attribute() {
                 self.attributes(&mut declarator.attributes)?;
             } else if self.eat(Kind::LBracket) {
-                list.push(self.array_declarator()?);
+                list.push(self.array_declarator(declarator)?);
             } else if self.peek() == Kind::LParen {
                 list.push(Derivation::Function(self.nested(Self::parameter_list)?));
             } else {
@@ -171,20 +183,23 @@ impl Parser<'_, '_> {
         }
     }
 
-    fn array_declarator(&mut self) -> Result<Derivation> {
+    fn array_declarator(&mut self, declarator: &mut Declarator) -> Result<Derivation> {
+        let start = self.here();
         self.eat(Kind::Static);
         let qualifiers = self.type_qualifier_list(&mut Attributes::default())?;
         self.eat(Kind::Static);
+        let words = (self.here().first > start.first).then(|| self.since(start));
         let length = match (self.peek(), self.token(1).kind) {
             (Kind::RBracket, _) => Length::Unknown,
             (Kind::Star, Kind::RBracket) => {
                 let star = self.advance();
+                declarator.unspecified_length = Some(star);
                 Length::Variable(self.ck.new_local(None, Type::SIZE, star))
             }
             _ => self.array_length()?,
         };
         self.expect(Kind::RBracket)?;
-        Ok(Derivation::Array(length, qualifiers))
+        Ok(Derivation::Array(length, qualifiers, words))
     }
 
     fn array_length(&mut self) -> Result<Length> {
@@ -252,6 +267,8 @@ impl Parser<'_, '_> {
             if declarator.ty == Type::VOID && declarator.name.is_none() && declared.is_empty() {
                 return Ok(());
             }
+            parameters.unspecified_length =
+                parameters.unspecified_length.or(declarator.unspecified_length);
             declared.push(self.declare_parameter(&declarator, &specifiers)?);
             if !self.eat(Kind::Comma) {
                 return Ok(());
@@ -275,6 +292,7 @@ impl Parser<'_, '_> {
         specifiers: &Specifiers,
     ) -> Result<LocalId> {
         let Declarator { name, span, ty, .. } = *declarator;
+        self.check_role(Role::Parameter, declarator, specifiers);
         if ty.is(Type::VOID) {
             return self.ck.fail(specifiers.span, "a parameter cannot be `void`");
         }

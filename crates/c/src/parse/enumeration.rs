@@ -30,7 +30,7 @@ impl Parser<'_, '_> {
             return Ok(ty);
         }
         let enumerators = self.tag_body(ty, Self::enumerator_list)?;
-        self.attributes(&mut attributes)?;
+        self.trailing_attributes(&mut attributes)?;
         let signed = enumerators.iter().any(|each| each.value < 0);
         let least = match attributes.mode {
             Some((size, _)) => Rank::holding(8 * size),

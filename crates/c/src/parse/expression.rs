@@ -176,6 +176,7 @@ impl Parser<'_, '_> {
         if operator == Kind::Sizeof {
             return self.ck.size_of_expression(operand, span);
         }
+        self.ck.refuse_bit_field(operand, "alignof")?;
         Ok(self.ck.integer(self.ck.alignment_of_expression(operand).into(), Type::SIZE, span))
     }
 

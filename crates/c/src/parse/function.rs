@@ -2,6 +2,7 @@
 
 use super::Parser;
 use super::declarator::{Declarator, Naming};
+use super::role::MISPLACED_STAR;
 use super::specifier::Specifiers;
 use crate::ast::{Definition, Initialiser, LocalId, Span};
 use crate::check::{Attributes, Declaration, Entity, Flow, Storage};
@@ -25,6 +26,9 @@ impl Parser<'_, '_> {
             return self.ck.fail(span, "a `typedef` cannot have a body");
         }
         let parameters = *declarator.parameters.expect("only a function's declarator has a body");
+        if let Some(star) = parameters.unspecified_length {
+            self.ck.error(star, MISPLACED_STAR);
+        }
         if parameters.declared.is_none() {
             declaration.ty = self.with_earlier_prototype(&declaration, parameters.names.len())?;
         }

@@ -13,6 +13,7 @@ mod expression;
 mod function;
 mod initialiser;
 mod record;
+mod role;
 mod specifier;
 mod statement;
 
@@ -76,7 +77,6 @@ pub(crate) fn parse(cx: &mut Context, source: &mut Preprocessed) -> Result<Unit>
         unreserved,
         pragmas: Pragmas { ahead: &source.pragmas, ..Pragmas::default() },
         depth: 0,
-
         lengths: Vec::new(),
         open_tags: Vec::new(),
         initialisers: 0,
@@ -292,7 +292,10 @@ impl Parser<'_, '_> {
             }
             let ends = match kind {
                 Kind::Semicolon => !is_for || parentheses == 0,
-                Kind::RBrace => is_body && parentheses == 0 || self.at == start + 1,
+                Kind::RBrace => {
+                    is_body && (parentheses == 0 || self.peek().is_keyword())
+                        || self.at == start + 1
+                }
                 _ => false,
             };
             if ends && braces == 0 && self.at >= failed_at && self.peek() != Kind::Else {

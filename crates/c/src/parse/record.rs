@@ -6,6 +6,8 @@ use rustc_hash::FxHashMap;
 
 use super::Parser;
 use super::declarator::Naming;
+use super::role::Role;
+use super::specifier::Specifiers;
 use crate::ast::Span;
 use crate::check::Attributes;
 use crate::context::Result;
@@ -100,7 +102,7 @@ impl Parser<'_, '_> {
             }
             Ok(())
         })?;
-        self.attributes(&mut attributes)?;
+        self.trailing_attributes(&mut attributes)?;
         let by_name = self.index_members(&fields, keyword == Kind::Union);
         let packing = Packing {
             packed: attributes.packed,
@@ -134,10 +136,10 @@ impl Parser<'_, '_> {
             }
             let is_flexible =
                 matches!(self.ck.types().element(field.ty), Some((_, Length::Unknown)));
-            if is_flexible && (is_union || index + 1 < members.len()) {
+            if is_flexible && (is_union || index == 0 || index + 1 < members.len()) {
                 self.ck.error(
                     field.span,
-                    "only the last member of a struct may be an array with no length",
+                    "a member may be an array with no length only after all of a struct's others",
                 );
             }
         }
@@ -168,7 +170,7 @@ impl Parser<'_, '_> {
             }
         } else {
             loop {
-                fields.push(self.member_declarator(base, specifiers.attributes)?);
+                fields.push(self.member_declarator(base, &specifiers)?);
                 if !self.eat(Kind::Comma) {
                     break;
                 }
@@ -178,14 +180,15 @@ impl Parser<'_, '_> {
         if self.peek() == Kind::RBrace { Ok(()) } else { self.expect(Kind::Semicolon).map(drop) }
     }
 
-    fn member_declarator(&mut self, base: Type, attributes: Attributes) -> Result<Field> {
+    fn member_declarator(&mut self, base: Type, specifiers: &Specifiers) -> Result<Field> {
         let naming = if self.peek() == Kind::Colon { Naming::Abstract } else { Naming::Named };
-        let mut declarator = self.declarator(base, attributes, naming)?;
+        let mut declarator = self.declarator(base, specifiers.attributes, naming)?;
         let width = self
             .eat(Kind::Colon)
             .then(|| self.bit_field_width(declarator.ty, declarator.name))
             .transpose()?;
         self.attributes(&mut declarator.attributes)?;
+        self.check_role(width.map_or(Role::Member, |_| Role::BitField), &declarator, specifiers);
         self.field(declarator.name, declarator.ty, width, &declarator.attributes, declarator.span)
     }
 

@@ -2,6 +2,7 @@
 
 use super::Parser;
 use super::declarator::Naming;
+use super::role::Role;
 use crate::ast::Span;
 use crate::check::{Attributes, Entity, Storage};
 use crate::context::Result;
@@ -17,6 +18,9 @@ pub(super) struct Specifiers {
     pub qualifiers: Qualifiers,
     pub storage: Option<Storage>,
     pub constexpr: bool,
+    pub thread_local: Option<Span>,
+    /// The strictest `_Alignas`.
+    pub alignas: Option<(u32, Span)>,
     pub attributes: Attributes,
     /// The `A` of `restrict A`.
     pub restricted_to: Option<(Name, Span)>,
@@ -112,6 +116,8 @@ impl Parser<'_, '_> {
             qualifiers: Qualifiers::NONE,
             storage: None,
             constexpr: false,
+            thread_local: None,
+            alignas: None,
             attributes,
             restricted_to: None,
             span: start,
@@ -130,7 +136,7 @@ impl Parser<'_, '_> {
         }
         if !words.inferred {
             let ty = self.resolve(&words, specifiers.span)?;
-            specifiers.ty = Some(self.ck.types().qualify(ty, specifiers.qualifiers));
+            specifiers.ty = Some(self.qualified(ty, specifiers.qualifiers, specifiers.span));
         }
         Ok(specifiers)
     }
@@ -150,6 +156,7 @@ impl Parser<'_, '_> {
     pub(super) fn type_name(&mut self) -> Result<Type> {
         let (base, specifiers) = self.specifier_qualifier_list()?;
         let declarator = self.declarator(base, specifiers.attributes, Naming::Abstract)?;
+        self.check_role(Role::TypeName, &declarator, &specifiers);
         Ok(declarator
             .attributes
             .aligned
@@ -220,9 +227,9 @@ impl Parser<'_, '_> {
                 if kind == Kind::Typeof { ty } else { ty.unqualified() }
             }
             Kind::Atomic if self.token(1).kind == Kind::LParen => {
-                self.advance();
+                let span = self.advance();
                 let ty = self.parenthesised(Self::type_name)?;
-                self.ck.types().qualify(ty, Qualifiers::ATOMIC)
+                self.qualified(ty, Qualifiers::ATOMIC, span)
             }
             _ => return Ok(None),
         }))
@@ -233,6 +240,7 @@ impl Parser<'_, '_> {
             return self.type_name();
         }
         let operand = self.expression()?;
+        self.ck.refuse_bit_field(operand, "typeof")?;
         let ty = self.ck.ty(operand);
         if self.ck.types().is_variably_modified(ty) {
             self.lengths.push(operand);
@@ -252,12 +260,17 @@ impl Parser<'_, '_> {
                 specifiers.constexpr = true;
                 specifiers.qualifiers = specifiers.qualifiers | Qualifiers::CONST;
             }
-            // There is one thread.
-            Kind::ThreadLocal if !has_type || self.peek() == Kind::ThreadLocal => {}
+            // There is one thread, so this changes nothing.
+            Kind::ThreadLocal if !has_type || self.peek() == Kind::ThreadLocal => {
+                specifiers.thread_local = Some(self.here());
+            }
             Kind::Extension => {}
             Kind::Alignas if self.token(1).kind == Kind::LParen => {
-                self.advance();
+                let span = self.advance();
                 let alignment = self.parenthesised(Self::alignas_operand)?;
+                if alignment > specifiers.alignas.map(|(strictest, _)| strictest) {
+                    specifiers.alignas = alignment.zip(Some(span));
+                }
                 specifiers.attributes.aligned = specifiers.attributes.aligned.max(alignment);
                 return Ok(true);
             }

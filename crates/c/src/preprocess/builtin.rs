@@ -19,7 +19,7 @@ pub(super) enum Builtin {
     Date,
     Time,
     HasInclude { next: bool },
-    HasAttribute,
+    HasAttribute { in_brackets: bool },
     HasFunction,
 }
 
@@ -34,8 +34,8 @@ const BUILTINS: &[(&str, Builtin)] = &[
     ("__TIME__", Builtin::Time),
     ("__has_include", Builtin::HasInclude { next: false }),
     ("__has_include_next", Builtin::HasInclude { next: true }),
-    ("__has_attribute", Builtin::HasAttribute),
-    ("__has_c_attribute", Builtin::HasAttribute),
+    ("__has_attribute", Builtin::HasAttribute { in_brackets: false }),
+    ("__has_c_attribute", Builtin::HasAttribute { in_brackets: true }),
     ("__has_builtin", Builtin::HasFunction),
 ];
 
@@ -71,11 +71,13 @@ impl Preprocessor<'_, '_> {
                 let header = self.header_name(operand, name)?;
                 u8::from(self.has_header(&header, next)).to_string()
             }
-            Builtin::HasAttribute | Builtin::HasFunction => {
+            Builtin::HasAttribute { .. } | Builtin::HasFunction => {
                 let operand = self.operand_of(name)?;
-                let operand = operand.last().map(|&last| self.spelling(last)).unwrap_or_default();
+                let operand: String = operand.iter().map(|&token| self.spelling(token)).collect();
                 let known = match builtin {
-                    Builtin::HasAttribute => crate::parse::has_attribute(&operand),
+                    Builtin::HasAttribute { in_brackets } => {
+                        crate::parse::has_attribute(&operand, in_brackets)
+                    }
                     _ => crate::check::has_builtin(&operand),
                 };
                 u8::from(known).to_string()

@@ -142,7 +142,9 @@ impl Checker<'_, '_> {
         let text = self.string_bytes(payload).and_then(|bytes| str::from_utf8(bytes).ok());
         let payload = text.and_then(|text| match text.trim_end_matches('\0') {
             "" => Some(0),
-            text if text.starts_with("0x") => u64::from_str_radix(&text[2..], 16).ok(),
+            text if matches!(text.get(..2), Some("0x" | "0X")) => {
+                u64::from_str_radix(&text[2..], 16).ok()
+            }
             text => u64::from_str_radix(text, if text.starts_with('0') { 8 } else { 10 }).ok(),
         });
         let Some(payload) = payload else {
