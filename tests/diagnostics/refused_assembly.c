@@ -1,0 +1,4 @@
+// Inline assembly is refused by name.
+// status: 1
+
+int main(void) { __asm__("nop"); }

@@ -1,0 +1,4 @@
+// `_Complex` is refused by name.
+// status: 1
+
+double _Complex z;

@@ -1,0 +1,2 @@
+int both, initialised = 7;
+void touch(void) { both = 2; }

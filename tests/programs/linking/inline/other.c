@@ -1,0 +1,5 @@
+#include "square.h"
+#include "../inline/square.h"
+
+extern inline int square(int x);
+unary *other_square(void) { return square; }

@@ -1,0 +1,2 @@
+int replaced(void) { return 10; }
+const int setting = 30;
