@@ -4,6 +4,7 @@ mod bench;
 mod csmith;
 mod expect;
 mod process;
+mod scale;
 mod storms;
 mod suite;
 mod tools;
@@ -26,6 +27,8 @@ enum Task {
     Csmith(csmith::Options),
     /// Time programs beside `gcc -m32 -O2` and qemu-i386
     Bench(bench::Options),
+    /// Measure how compile time and memory grow with the source
+    Scale(scale::Options),
     /// Measure the size and time of an access under each `--arrays` scheme
     Storms(storms::Options),
     /// Measure the error of the math library, in units in the last place
@@ -38,6 +41,7 @@ fn main() -> anyhow::Result<ExitCode> {
         Task::Suite(options) => suite::run(&options)?,
         Task::Csmith(options) => csmith::run(&options)?,
         Task::Bench(options) => bench::run(&options)?,
+        Task::Scale(options) => scale::run(&options)?,
         Task::Storms(options) => storms::run(&options)?,
         Task::Ulp(options) => ulp::run(&options)?,
     };
