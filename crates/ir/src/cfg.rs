@@ -97,16 +97,19 @@ impl Dominators {
     fn parent_positions(cfg: &Cfg) -> Vec<u32> {
         let mut parents = vec![UNREACHED; cfg.order.len()];
         parents[0] = 0;
+        // The latest join whose search passed each block. A search climbs no chain twice.
+        let (mut passed, mut join) = (vec![0; cfg.order.len()], 0usize);
         let mut changed = true;
         while std::mem::take(&mut changed) {
             for (position, &block) in cfg.order.iter().enumerate().skip(1) {
-                // Latest first, so that a join of a long chain of tests climbs the chain once.
-                let known = (cfg.predecessors(block).iter().rev())
+                join += 1;
+                let known = (cfg.predecessors(block).iter())
                     .map(|predecessor| cfg.positions[predecessor.index()])
                     .filter(|&predecessor| parents[predecessor as usize] != UNREACHED);
                 let common = known.reduce(|mut a, mut b| {
-                    while a != b {
+                    while a != b && passed[b as usize] != join {
                         let later = if a > b { &mut a } else { &mut b };
+                        passed[*later as usize] = join;
                         *later = parents[*later as usize];
                     }
                     a
@@ -131,5 +134,42 @@ impl Dominators {
     /// The block's number in a preorder walk of the tree.
     pub fn preorder(&self, block: Block) -> u32 {
         self.subtrees[block.index()].start
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Edge, Location, Operand, Signature, Terminator};
+
+    const BLOCKS: u64 = 12;
+
+    #[test]
+    fn a_block_dominates_just_what_is_cut_off_without_it() {
+        let mut state = 1u64;
+        let mut below = |bound: u64| {
+            state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+            (state >> 33) % bound
+        };
+        for _ in 0..2000 {
+            let mut function = Function::new(Signature::default(), Location::NONE);
+            (1..BLOCKS).for_each(|_| _ = function.add_block());
+            for block in function.blocks.values_mut() {
+                let targets = (0..=below(3)).map(|_| Block::new(1 + below(BLOCKS - 1) as usize));
+                let (value, edges) = (Operand::Word(0), targets.map(Edge::from).collect());
+                block.terminator = Terminator::Switch { value, cases: Vec::new(), edges };
+            }
+            let cfg = Cfg::new(&function);
+            let dominators = Dominators::new(&cfg);
+            for &cut in cfg.order() {
+                let mut without = function.clone();
+                without.blocks[cut].terminator = Terminator::Unreachable;
+                let rest = Cfg::new(&without);
+                for &block in cfg.order() {
+                    let is_cut_off = block == cut || rest.position(block).is_none();
+                    assert_eq!(dominators.dominates(cut, block), is_cut_off);
+                }
+            }
+        }
     }
 }
