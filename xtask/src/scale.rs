@@ -25,6 +25,9 @@ const SHAPES: &[(&str, &str)] = &[
     ("loops", "int main(void) { int x = v;
         *for (int i = 0; i < v; i++) { x += a[i & 63] * $; a[x & 63] = i; }
         return x; }"),
+    ("one loop", "int main(void) { int x = v, y = v; while (v) {
+        *x += a[(y + $) & 63] * (y * $); if (x == v) continue; if (x == $) break;
+        } return x; }"),
     ("switch", "int main(void) { int x = v, y = v; for (;;) switch (v) {
         *case $ * 3: x += y * $; y ^= a[x & 63]; break;
         default: return x + y; } }"),
