@@ -1,4 +1,4 @@
-// Change detection between two secret 12 × 12 images of one place, as from a satellite. It maps the
+// Change detection between two secret square images of one place, as from a satellite. It maps the
 // pixels that changed along with a neighbour, since a lone one is noise, and counts them.
 #include <fxa.h>
 #include <stdbool.h>
@@ -6,7 +6,10 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-enum { SIDE = 12, THRESHOLD = 40 };
+#ifndef SIDE
+#define SIDE 12
+#endif
+#define THRESHOLD 40
 
 static uint8_t before[SIDE][SIDE], after[SIDE][SIDE];
 

@@ -1,10 +1,12 @@
-// The edit distance between two secret words, each padded with NULs to twelve bytes. Their lengths
+// The edit distance between two secret words, each padded with NULs to one size. Their lengths
 // stay secret too.
 #include <fxa.h>
 #include <stdio.h>
 #include <string.h>
 
-enum { LONGEST = 12 };
+#ifndef LONGEST
+#define LONGEST 12
+#endif
 
 static int min(int a, int b) { return a < b ? a : b; }
 

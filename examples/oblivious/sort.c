@@ -1,9 +1,11 @@
-// Sorts sixteen secret integers by insertion. The inner loop stops at a secret place, so it runs on
+// Sorts secret integers by insertion. The inner loop stops at a secret place, so it runs on
 // to its own limit with its stores guarded.
 #include <fxa.h>
 #include <stdint.h>
 
-enum { COUNT = 16 };
+#ifndef COUNT
+#define COUNT 16
+#endif
 
 static void sort(int32_t *values, int count) {
     for (int i = 1; i < count; i++) {

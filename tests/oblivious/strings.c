@@ -2,6 +2,7 @@
 // input: 16
 #include <ctype.h>
 #include <fxa.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -26,5 +27,5 @@ int main(void) {
     memset(both + 12, '*', a[4] & 3);
     fxa_write(both, sizeof both);
     strncpy(both, b, 6);
-    fxa_write(both, 6);
+    fwrite(both, 1, a[5] & 7, stdout);
 }

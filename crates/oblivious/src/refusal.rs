@@ -72,7 +72,7 @@ impl Problem {
             Self::Endless => "call `exit` or `abort` instead",
             Self::Recursion => "write it as a loop with a bound, or let a public depth end it",
             Self::GuardedInput => {
-                "read a fixed number of bytes first, with `fxa_read` from <fxa.h>"
+                "read a fixed number of bytes first, with `fread` or with `fxa_read` from <fxa.h>"
             }
             Self::GuardedReveal => {
                 "reveal the value after the condition's end, or reveal the condition"
@@ -98,7 +98,7 @@ pub enum Step {
     #[error("the secret is read from the input here")]
     Read,
     /// It went to memory, in an object with this name.
-    #[error("the secret is stored in {} here", .0.as_ref().map_or("memory".into(), |name| format!("`{name}`")))]
+    #[error("the secret is stored in {} here, which makes that place secret for the whole run", .0.as_ref().map_or("memory".into(), |name| format!("`{name}`")))]
     Stored(Option<String>),
     /// It went to a function with this name.
     #[error("the secret is passed to `{0}` here")]

@@ -36,6 +36,10 @@ pub(super) fn unroll(module: &mut Module, report: &Report) -> Result<(), Compile
 fn explain(module: &Module, refusal: Refusal, unrolls: bool, report: &Report) -> Diagnostic {
     let Refusal { problem, location, within, mut trail } = refusal;
     let (message, help) = match (problem, within) {
+        (Problem::Unbounded, Some(function)) if function.contains("print") => (
+            "this format cannot take this secret, which would decide how long it runs".into(),
+            "`printf` takes secrets by a literal `%d`, `%u`, `%x`, `%c`, `%s` or `%f` of a public width",
+        ),
         (Problem::Unbounded | Problem::Recursion | Problem::Irreducible, Some(function)) => (
             format!("`{function}` cannot take this secret, which would decide how long it runs"),
             "give it only public values, or write a version whose loops have bounds",

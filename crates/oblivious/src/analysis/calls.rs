@@ -10,7 +10,7 @@ use crate::library::{self, Allocator, MOUNT_FILES, Primitive};
 use crate::normalise::Body;
 use crate::{Problem, Step};
 
-const MOST_INSTANCES: usize = 50_000;
+const MOST_INSTANCES: usize = 200_000;
 const DEEPEST: u32 = 200;
 
 impl Solver<'_> {

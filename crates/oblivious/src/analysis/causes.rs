@@ -37,7 +37,11 @@ impl Causes {
             let (step, location, _) = self.links[cause].clone();
             trail.pop_if(|(later, at)| {
                 let is_same_line = (at.file, at.line) == (location.file, location.line);
-                *at == location || is_same_line && (*later != Step::Condition || *later == step)
+                match later {
+                    Step::Stored(Some(_)) => is_same_line && *later == step,
+                    Step::Condition => *at == location || is_same_line && *later == step,
+                    _ => is_same_line,
+                }
             });
             trail.push((step, location));
         }

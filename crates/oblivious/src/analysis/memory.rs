@@ -78,7 +78,7 @@ impl Tracked {
 impl Analysis {
     /// Whether the object belongs to the library's own frames, or holds the unnamed arguments of a
     /// call. Accesses to these stay in bounds whatever the guard.
-    fn is_trusted(&self, id: ObjectId) -> bool {
+    pub fn is_trusted(&self, id: ObjectId) -> bool {
         let Kind::Local(owner, slot) = self.objects[id].kind else { return false };
         self.instances[owner].is_library || self.instances[owner].body.holds_arguments(slot)
     }

@@ -28,17 +28,17 @@ impl Emitter<'_, '_> {
         {
             return known;
         }
-        let mut address = self.operand(address);
+        let (mut address, is_public) = (self.operand(address), result.cause().is_none());
         if self.analysis.guard(self.id, self.block).is_some() {
-            let must_confine =
-                result.cause().is_none() && self.analysis.may_stray(&pointer, size.bytes());
-            address = if must_confine {
+            if is_public {
+                self.keep_off_the_stack(&pointer);
+            }
+            address = if is_public && self.analysis.may_stray(&pointer, size.bytes()) {
                 self.confine(address, &pointer, size)
             } else {
                 self.not_null(address, &pointer)
             };
         }
-        let is_public = result.cause().is_none();
         // Unrolling leaves no memory to be volatile, and takes the mark to mean a public load.
         let volatile = if self.program.options.unroll { is_public } else { volatile };
         let loaded = self.builder.value(InstKind::Load { kind, address, volatile });
@@ -94,6 +94,15 @@ impl Emitter<'_, '_> {
             super::add_data(self.program.module, "nowhere", Object::opaque(8, 8))
         });
         self.select(is_null, Operand::Symbol(nowhere, 0), address)
+    }
+
+    /// A path not taken may read a local before it is set, and must not find another's secret there.
+    fn keep_off_the_stack(&mut self, pointer: &Fact) {
+        for &(id, _) in &pointer.targets {
+            if self.analysis.can_have_home(id) && !self.analysis.is_trusted(id) {
+                self.program.home(id);
+            }
+        }
     }
 
     /// Holds an address within its objects, so that a path not taken cannot read a secret that lies

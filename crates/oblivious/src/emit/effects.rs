@@ -36,12 +36,11 @@ pub fn may_stop(module: &Module, analysis: &Analysis) -> bool {
 impl Emitter<'_, '_> {
     /// The addresses and the values of the two words that say why the run is over.
     fn stopped(&mut self) -> Option<[(Operand, Operand); 2]> {
-        let symbol = self.program.stopped?;
-        Some(
-            [0, 4]
-                .map(|at| Operand::Symbol(symbol, at))
-                .map(|address| (address, self.builder.load(LoadKind::Word, address))),
-        )
+        let first = self.program.stopped?;
+        Some([0, 4].map(|position| {
+            let address = self.builder.displace(first, position);
+            (address, self.builder.load(LoadKind::Word, address))
+        }))
     }
 
     fn output_guarded(&mut self, tag: Operand, byte: Operand) {

@@ -17,8 +17,9 @@ use rustc_hash::FxHashMap;
 use crate::analysis::{Analysis, Cause, Fact, Instance, InstanceId, ObjectId};
 use crate::{Options, Problem, Refusal, library};
 
-/// Paths not taken may subscript past the outermost frame, so this much stack lies above it.
-const STACK_MARGIN: u32 = 1 << 20;
+/// Paths not taken may subscript past an array's end. So this much unused memory lies above the
+/// outermost frame, and on each side of the words that say why the run is over.
+const MARGIN: u32 = 1 << 20;
 const MOST_REFUSALS: usize = 10;
 
 /// Replaces the program in `module` by its oblivious form.
@@ -28,8 +29,10 @@ pub fn emit(
     options: Options,
 ) -> Result<(), Vec<Refusal>> {
     let originals: Vec<Symbol> = module.functions().map(|(symbol, _)| symbol).collect();
-    let stopped = effects::may_stop(module, analysis)
-        .then(|| add_data(module, "stopped", Object::opaque(8, 4)));
+    let stopped = effects::may_stop(module, analysis).then(|| {
+        let symbol = add_data(module, "stopped", Object::opaque(2 * MARGIN, 4));
+        Operand::Symbol(symbol, MARGIN as i32)
+    });
     let (symbols, homes, variants, refusals) = Default::default();
     let mut program = Program {
         module,
@@ -73,7 +76,7 @@ fn add_data(module: &mut Module, name: &str, object: Object) -> Symbol {
 fn add_entry(module: &mut Module, start: Symbol) {
     module.function_mut(start).expect("a function").attributes.inlining = Inlining::Never;
     let mut builder = Builder::new(Function::new(Signature::default(), Location::NONE));
-    let margin = builder.function.slots.push(Object::opaque(STACK_MARGIN, 1));
+    let margin = builder.function.slots.push(Object::opaque(MARGIN, 1));
     builder.effect(InstKind::Barrier(vec![Operand::Slot(margin, 0)]));
     library::call(&mut builder, start, &[], None);
     builder.terminate(Terminator::Unreachable);
@@ -93,7 +96,7 @@ struct Program<'a> {
     /// The functions made so far from each of the source's.
     variants: FxHashMap<Symbol, Vec<Symbol>>,
     /// Two words that say why the run is over, if a secret can decide that.
-    stopped: Option<Symbol>,
+    stopped: Option<Operand>,
     /// Where a path not taken reads and writes in place of a null pointer's target.
     nowhere: Option<Symbol>,
     refusals: Vec<Refusal>,

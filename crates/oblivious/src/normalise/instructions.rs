@@ -163,7 +163,10 @@ impl Expander<'_> {
                 .jump(Edge { to: after, arguments: Vec::from_iter(result.map(Operand::Value)) });
             self.builder.block = next;
         }
+        // As a dead end, this would go on to call the last function that the test ruled out.
         self.stop(Operand::Word(UNREACHABLE_STATUS));
+        let arguments = Vec::from_iter(wanted.map(|width| Operand::constant(width, 0)));
+        self.builder.jump(Edge { to: after, arguments });
         self.builder.block = after;
     }
 

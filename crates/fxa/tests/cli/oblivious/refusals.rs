@@ -27,7 +27,8 @@ fn each_obstacle_is_named_at_its_line() {
         ("", "if (secret) for (;;) {}", 4, "never ends"),
         ("", "return malloc(secret) != NULL;", 4, "allocation is secret"),
         ("", "int a[secret]; a[0] = 1; fxa_write(a, 4);", 4, "allocation is secret"),
-        ("", "printf(\"%g\", secret / 3.0);", 4, "`fprintf` cannot take this secret"),
+        ("", "printf(\"%g\", secret / 3.0);", 4, "this format cannot take this secret"),
+        ("", "return strtol((char[]){secret, 0}, NULL, 0);", 4, "`strtol` cannot take this secret"),
         ("", "char line[9]; fgets(line, 9, stdin);", 4, "whether input is read"),
         ("", "fopen(\"data\", \"r\");", 4, "cannot use files"),
         ("jmp_buf place;", "return setjmp(place);", 4, "cannot use `setjmp`"),
@@ -57,7 +58,10 @@ fn an_error_shows_how_the_secret_got_there() {
     let notes = Vec::from_iter(error.notes.iter().map(|note| (note.excerpt.line, &*note.message)));
     let expected = [
         (6, "the secret is passed to `spin` here"),
-        (5, "the secret is stored in `count` here"),
+        (
+            5,
+            "the secret is stored in `count` here, which makes that place secret for the whole run",
+        ),
         (4, "it depends on this secret condition"),
         (3, "the secret is read from the input here"),
     ];
