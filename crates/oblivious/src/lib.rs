@@ -44,7 +44,7 @@ pub struct Options {
 pub fn transform(module: &mut Module, options: Options) -> Result<(), Vec<Refusal>> {
     let analysis = analysis::Analysis::run(module, options)?;
     emit::emit(module, &analysis, options)?;
-    fxa_optimiser::prepare(module);
+    fxa_optimiser::promote_locals(module);
     drop_unneeded_reveals(module);
     Ok(())
 }

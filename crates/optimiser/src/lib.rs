@@ -89,6 +89,11 @@ pub enum Level {
 /// a value gets a new offset at each write.
 pub fn prepare(module: &mut Module) {
     formats::drop_unused_conversions(module);
+    promote_locals(module);
+}
+
+/// The part of [`prepare`] that may be done again, after the library's functions have been copied.
+pub fn promote_locals(module: &mut Module) {
     for symbol in module.symbols.keys() {
         if let Some(function) = module.function_mut(symbol) {
             promote::promote_all(function);
