@@ -48,6 +48,7 @@ fn read_and_use(kind: FileKind, body: &[u8]) -> Outcome {
     let (file, mut randomness) = (kind.wrap(body), Randomness::insecure_from_seed(0));
     let mut options = Options::default();
     (options.engine, options.max_steps) = (Engine::ALL[body.len() % Engine::ALL.len()], Some(500));
+    options.translate_at_once = true;
     match kind {
         FileKind::Identity => drop(Identity::from_file(&file)?),
         FileKind::PublicKey => drop(job.lock(&PublicKey::from_file(&file)?, &mut randomness)),

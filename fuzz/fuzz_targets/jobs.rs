@@ -15,7 +15,8 @@ use libfuzzer_sys::arbitrary::{Result, Unstructured};
 
 use crate::support::{configurations, sealed, secret, state, stdin, with_width};
 
-const MEMORY_BYTES: u64 = 4096;
+/// Translated code runs only while the limit is far off.
+const MEMORY_LIMITS: [u64; 2] = [1 << 20, 256];
 const OUTPUT_BYTES: u64 = 100;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
@@ -27,6 +28,7 @@ fn compare(dice: &mut Unstructured) -> Result<()> {
     let rivals = [&configurations[0], dice.choose(&configurations[1..])?];
     let pauses = [dice.int_in_range(0..=40)?, dice.int_in_range(0..=2000)?];
     let bits = *dice.choose(&OffsetBits::ALL)?;
+    let memory_bytes = *dice.choose(&MEMORY_LIMITS)?;
     let program = with_width(program(dice)?, bits);
     if program.validate().is_err() {
         return Ok(());
@@ -34,11 +36,11 @@ fn compare(dice: &mut Unstructured) -> Result<()> {
     let job = sealed(&program, &stdin(b"some input"), 0);
     let [reference, other] = rivals.map(|options| {
         let mut options = options.clone();
-        (options.memory_bytes, options.output_bytes) = (MEMORY_BYTES, OUTPUT_BYTES);
+        (options.memory_bytes, options.output_bytes) = (memory_bytes, OUTPUT_BYTES);
         let mut processor = Processor::load(&job, &options).unwrap();
         let stops = pauses.map(|steps| (processor.run_for(steps), state(&job, &mut processor)));
         let stats = processor.stats();
-        assert!(stats.instructions <= pauses.iter().sum() && stats.memory_bytes <= MEMORY_BYTES);
+        assert!(stats.instructions <= pauses.iter().sum() && stats.memory_bytes <= memory_bytes);
         let output = secret(&job).open(&processor.finish()).unwrap();
         assert!(output.stdout().len() as u64 <= OUTPUT_BYTES);
         (stops, output)

@@ -1,7 +1,7 @@
 //! Wiping the copies of keys that moves and the primitives leave on the stack.
 
-/// Several times the depth that X25519 or an AES key schedule reaches.
-const STACK_BYTES: usize = 64 << 10;
+/// Deeper than any use of a key: AES may run beneath 128 KiB of a job's translated calls.
+const STACK_BYTES: usize = 192 << 10;
 
 /// Runs `work`, and then zeroes the stack that it used. A key that it returns must be on the heap.
 pub fn scrubbed<R>(work: impl FnOnce() -> R) -> R {
