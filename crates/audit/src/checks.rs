@@ -10,6 +10,8 @@ use crate::tally::{Bias, Tolerance};
 use crate::{Check, CheckKind, Finding, Place};
 
 const MAX_FINDINGS: usize = 10;
+/// The failures that are searched for findings, of which each instruction gives one.
+const MAX_EXPLAINED: u64 = 1000;
 
 struct Judge<'a> {
     program: &'a Program,
@@ -139,8 +141,11 @@ impl Judge<'_> {
         let mut check = Check { kind, tested, failed: 0, findings: Vec::new() };
         for failure in failures {
             check.failed += 1;
-            if check.findings.len() < MAX_FINDINGS {
-                let (pc, message) = explain(failure);
+            if check.findings.len() == MAX_FINDINGS || check.failed > MAX_EXPLAINED {
+                continue;
+            }
+            let (pc, message) = explain(failure);
+            if check.findings.iter().all(|finding| finding.pc != pc) {
                 let place = pc.map(|pc| Place::of(&self.program.debug, pc));
                 check.findings.push(Finding { pc, place, message });
             }

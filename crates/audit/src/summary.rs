@@ -176,6 +176,7 @@ impl Display for Check {
             _ if self.passed() => write!(f, "{tested} {things} {claim}"),
             CheckKind::Template => f.write_str("the offset checker rejects the program"),
             CheckKind::Count => f.write_str("the traces disagree with the exact count"),
+            _ if self.failed == self.tested => write!(f, "none of {tested} {things} {claim}"),
             _ => write!(
                 f,
                 "only {} of {tested} {things} {claim}",

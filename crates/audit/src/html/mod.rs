@@ -62,10 +62,15 @@ impl Report {
     fn write_checks(&self, page: &mut String) -> fmt::Result {
         writeln!(page, "<section><h2>Checks</h2><ul>")?;
         for check in &self.checks {
-            writeln!(page, "<li class={}>{check}", if check.passed() { "ok" } else { "bad" })?;
-            for finding in &check.findings {
-                writeln!(page, "<div class=aside>{}</div>", Escaped(finding))?;
+            if check.passed() {
+                writeln!(page, "<li class=ok>{check}")?;
+                continue;
             }
+            writeln!(page, "<li class=bad><details><summary>{check}</summary>")?;
+            for finding in &check.findings {
+                writeln!(page, "<p class=aside>{}</p>", Escaped(finding))?;
+            }
+            writeln!(page, "</details>")?;
         }
         writeln!(page, "</ul><p class=aside>Sampled: {}.</p></section>", self.coverage.sampling())
     }
