@@ -3,6 +3,7 @@
 mod bench;
 mod csmith;
 mod expect;
+mod mir;
 mod process;
 mod scale;
 mod storms;
@@ -33,6 +34,8 @@ enum Task {
     Storms(storms::Options),
     /// Measure the error of the math library, in units in the last place
     Ulp(ulp::Options),
+    /// Search the release build for code that a known fault in rustc has damaged
+    Mir(mir::Options),
 }
 
 fn main() -> anyhow::Result<ExitCode> {
@@ -44,6 +47,7 @@ fn main() -> anyhow::Result<ExitCode> {
         Task::Scale(options) => scale::run(&options)?,
         Task::Storms(options) => storms::run(&options)?,
         Task::Ulp(options) => ulp::run(&options)?,
+        Task::Mir(options) => mir::run(&options)?,
     };
     Ok(if passed { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }

@@ -50,9 +50,15 @@ impl Fxa {
     }
 }
 
-fn build(profile: Profile) -> Result<PathBuf> {
+pub fn cargo() -> Command {
     let mut cargo = Command::new(env::var_os("CARGO").unwrap_or("cargo".into()));
-    cargo.current_dir(workspace()).args(["build", "--package", "fxa"]);
+    cargo.current_dir(workspace());
+    cargo
+}
+
+fn build(profile: Profile) -> Result<PathBuf> {
+    let mut cargo = cargo();
+    cargo.args(["build", "--package", "fxa"]);
     cargo.args((profile == Profile::Release).then_some("--release"));
     ensure!(cargo.status()?.success(), "cannot build fxa");
     Ok(target().join(if profile == Profile::Release { "release/fxa" } else { "debug/fxa" }))

@@ -172,7 +172,10 @@ impl Parser<'_, '_> {
 
     fn eat(&mut self, kind: Kind) -> bool {
         let found = self.peek() == kind;
-        self.at += usize::from(found);
+        // Adding `found` as a number would meet the fault in rustc that `cargo xtask mir` looks for.
+        if found {
+            self.at += 1;
+        }
         found
     }
 
