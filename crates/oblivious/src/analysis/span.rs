@@ -28,6 +28,11 @@ impl Span {
         (self.step == 0).then_some(self.first)
     }
 
+    /// The last of its positions, which may fall short of `last`.
+    fn highest(self) -> i64 {
+        self.last - (self.last - self.first) % i64::from(self.step.max(1))
+    }
+
     /// Whether it is one position, with `bytes` of the object there.
     pub fn is_certain(self, object: &Object, bytes: u32) -> bool {
         self.exact().is_some_and(|at| at >= 0 && at + i64::from(bytes) <= object.size.into())
@@ -70,9 +75,8 @@ impl Span {
 
     /// After pointer arithmetic on entries of `stride` bytes.
     pub fn roamed(self, object: &Object, stride: u32) -> Self {
-        let last = self.last - (self.last - self.first) % i64::from(self.step.max(1));
         let around = |position| array_around(&object.shape, 0, position, stride);
-        let Some(((start, _), (_, end))) = around(self.first).zip(around(last)) else {
+        let Some(((start, _), (_, end))) = around(self.first).zip(around(self.highest())) else {
             return self.anywhere(object, stride);
         };
         // A pointer to the start of one array may be the end of the one before.
@@ -107,7 +111,7 @@ impl Span {
     /// Whether `bytes` at one of these positions may share a byte with `size` at one of `other`.
     pub fn overlaps(self, bytes: u32, other: Self, size: u32) -> bool {
         let (bytes, size) = (i64::from(bytes), i64::from(size));
-        let near = self.first < other.last + size && other.first < self.last + bytes;
+        let near = self.first < other.highest() + size && other.first < self.highest() + bytes;
         match i64::from(gcd(self.step, other.step)) {
             0 => near,
             step => {
