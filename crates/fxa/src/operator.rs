@@ -17,7 +17,7 @@ use crate::{
 /// ```
 /// use fxa::{Compiler, Ending, Identity, Input, Options, Processor, Source, Stop};
 ///
-/// let sum = "volatile int sum; int main(void) { for (int i = 0; i < 100; i++) sum += i; return sum; }";
+/// let sum = "volatile int sum; int main(void) { for (int i = 0; i < 200; i++) sum++; return sum; }";
 /// let program = Compiler::new().build(&[Source::text("sum.c", sum)])?.program;
 /// let (identity, options) = (Identity::generate(), Options::default());
 /// let (job, secret) = fxa::seal(&program, &Input::new(), &identity.public_key())?;
@@ -39,7 +39,7 @@ use crate::{
 /// // The checkpoint goes on to the right answer.
 /// let mut processor = Processor::resume(&job, &checkpoint, &identity, &options)?;
 /// assert_eq!(processor.run(), Stop::Exited);
-/// assert_eq!(fxa::open(&processor.finish(), &secret)?.ending(), &Ending::Exit(4950));
+/// assert_eq!(fxa::open(&processor.finish(), &secret)?.ending(), &Ending::Exit(200));
 /// # Ok::<(), fxa::Error>(())
 /// ```
 pub struct Processor(fxa_processor::Processor);
