@@ -20,7 +20,7 @@ use super::state::State;
 const MAX_STEPS_PER_MISS: u64 = 128;
 
 /// A scout goes far enough to find about this many misses.
-const MISSES: u64 = 48;
+const MISSES: u64 = 128;
 
 /// Eight bytes of the cache as they were before a scout's store, and their address.
 #[derive(Clone, Copy)]

@@ -204,7 +204,7 @@ impl Cache {
     }
 
     /// Forgets the line in `frame`, and returns it if it must be written back.
-    #[inline]
+    #[inline(always)]
     pub(super) fn release(&mut self, frame: usize) -> Option<Tenant> {
         let tenant = self.tenants[frame].take()?;
         if frame != BUFFER {

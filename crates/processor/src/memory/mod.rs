@@ -5,6 +5,7 @@
 
 mod cache;
 mod codec;
+mod forecast;
 mod pages;
 mod table;
 mod unit;
@@ -13,8 +14,7 @@ mod vaes;
 pub(crate) mod window;
 
 use fxa_cipher::{
-    Ciphertext, ForeignWord, JobCipher, LINE_BYTES, LINE_WORDS, LineNumber, Masked, Padding, Space,
-    WordCipher,
+    Ciphertext, ForeignWord, JobCipher, LINE_BYTES, LineNumber, Masked, Padding, Space, WordCipher,
 };
 use fxa_isa::{Size, Width, memory_map};
 use fxa_job::{Cause, Line};
@@ -22,19 +22,21 @@ use fxa_job::{Cause, Line};
 use self::cache::{BUFFER, Frame, Tenant};
 pub(crate) use self::cache::{Cache, CacheView};
 use self::codec::Codec;
+use self::forecast::Forecast;
 use self::table::{LineTable, RecordIndex};
 pub use self::unit::{MemoryUnit, Slot};
 use crate::machine::Trap;
 use crate::{Engine, Options, ProcessorError, Stats};
 
 /// What an eviction will need is fetched from the host's memory this many misses ahead.
-const EVICTION_LOOKAHEAD: usize = 2;
+const EVICTION_LOOKAHEAD: usize = 4;
 
 pub(crate) struct Memory {
     pub cache: Cache,
     table: LineTable,
     codec: Codec,
     unit: MemoryUnit,
+    forecast: Forecast,
     window_is_open: bool,
     misses: u64,
     /// Also the last nonce given to a line. No line has nonce zero.
@@ -92,6 +94,7 @@ impl Memory {
             table: LineTable::new(options.memory_bytes).map_err(ProcessorError::Reserve)?,
             codec: Codec::new(job, run, if tuned { usize::MAX } else { 1 }),
             unit: MemoryUnit::new(run.bits()),
+            forecast: Forecast::default(),
             window_is_open: false,
             misses: 0,
             write_backs: 0,
@@ -205,6 +208,7 @@ impl Memory {
             self.table.find(line).and_then(|index| Some((index, self.table.stored(index)?)));
         let Some((index, (slot, nonce))) = found else { return self.fetch_blank(line) };
         self.unit.prefetch(slot);
+        self.forecast.pass(line).for_each(|later| self.unit.prefetch(later));
         let frame = self.claim_frame(Tenant { line, index, slot: Some(slot) });
         if self.codec.decrypt(line, nonce, self.unit.blocks(slot), self.cache.frame(frame)).is_err()
         {
@@ -299,17 +303,17 @@ impl Memory {
         Some((word, self.codec.run.decrypt(&word, padding).ok()?))
     }
 
-    /// Has the host fetch all that misses on `lines` will need, evictions included. Returns how
-    /// many of them have ciphertext.
-    pub fn expect_misses(&self, lines: impl Iterator<Item = LineNumber> + Clone) -> usize {
+    /// Has the host fetch, in good time, what misses on `lines` will need. Returns how many of them
+    /// have ciphertext.
+    pub fn expect_misses(&mut self, lines: impl Iterator<Item = LineNumber> + Clone) -> usize {
         let records = lines.filter_map(|line| Some((line, self.table.find(line)?)));
         for (line, index) in records.clone() {
             self.table.prefetch(index);
             self.cache.prefetch(line);
         }
-        let slots = records.filter_map(|(_, index)| self.table.stored(index));
-        let count = slots.inspect(|&(slot, _)| self.unit.prefetch(slot)).count();
-        (0..count).for_each(|later| self.expect_eviction(later));
+        let slots = records.filter_map(|(line, index)| Some((line, self.table.stored(index)?.0)));
+        let count = self.forecast.renew(slots);
+        self.forecast.due().for_each(|slot| self.unit.prefetch(slot));
         count
     }
 
@@ -340,7 +344,7 @@ impl Memory {
             cache_misses: self.misses,
             write_backs: self.write_backs,
             aes_blocks: self.codec.aes_blocks,
-            memory_bytes: self.table.lines_charged() as u64 * 4 * LINE_WORDS as u64,
+            memory_bytes: self.table.lines_charged() * LINE_BYTES as u64,
         }
     }
 }
