@@ -3,12 +3,12 @@
 mod assembly;
 mod audits;
 mod checkpoints;
+mod conversions;
 mod crashes;
 mod diagnostics;
 mod drop_in;
 mod endings;
 mod files;
-mod formats;
 mod jobs;
 mod limits;
 mod manual;

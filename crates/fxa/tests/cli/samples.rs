@@ -1,7 +1,8 @@
 //! Files of each format version, which every later fxa must go on opening. Never remake them.
 //!
 //! If a change breaks one of these tests, it changed a format: `docs/formats.md` says what to do.
-//! The jobs are of `sample.c`, with the input `any sample`. Each checkpoint was taken after 100 steps.
+//! The programs and jobs are of `sample.c`, with the input `any sample`, and the object is of `object.c`.
+//! Each checkpoint was taken after 100 steps.
 
 use std::fs;
 
@@ -42,11 +43,38 @@ fn results_open_and_jobs_run_and_resume() {
 }
 
 #[test]
+fn programs_seal_to_the_public_key_and_pass_the_audit() {
+    let folder = samples();
+    folder.write("input", "any sample");
+    for program in ["v1-32.program", "v1-64.program", "v1-128.program"] {
+        folder
+            .fxa(&format!("seal {program} --to v1.pub --stdin input -o new.job --force"))
+            .succeeds();
+        folder.fxa("exec new.job --identity v1.key").succeeds();
+        assert_is_right(folder.fxa("open new.result --secret new.secret"));
+        folder.fxa(&format!("audit {program} --stdin input --samples 100")).succeeds();
+    }
+}
+
+#[test]
+fn the_object_links_with_the_library() {
+    let folder = samples();
+    for level in ["-O0", "-O2"] {
+        let ran = folder.fxa(&format!("run {level} v1.object")).fails(5, "");
+        assert_eq!(ran.stdout, "-3 8 2199023255552 2.5 3.5 3 14 1 2");
+    }
+}
+
+#[test]
 fn a_newer_version_of_each_is_refused_by_name() {
     let open = "open v1-32.result --secret v1-32.secret";
     let exec = "exec v1-32.job --identity v1.key --resume v1-32.checkpoint";
+    let seal = "seal v1-32.program --to v1.pub -o new.job";
     let folder = samples();
     for (name, kind, command, status) in [
+        ("v1.object", "object", "cc v1.object", 1),
+        ("v1-32.program", "program", seal, 1),
+        ("v1.pub", "public key", seal, 1),
         ("v1.key", "private key", exec, 1),
         ("v1-32.job", "job", exec, 1),
         ("v1-32.checkpoint", "checkpoint", exec, 1),
