@@ -6,6 +6,7 @@ use std::str::FromStr;
 
 use cranelift_entity::entity_impl;
 use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
 
 /// An offset that each sealing draws uniformly, independently of all the others.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -33,7 +34,7 @@ pub struct Form {
     coefficients: [i8; MAX_TERMS],
 }
 
-type StoredForm = (i32, Vec<(OffsetVar, i8)>);
+type StoredForm = (i32, SmallVec<[(OffsetVar, i8); MAX_TERMS]>);
 
 impl Form {
     /// The form with no variable.
@@ -91,9 +92,17 @@ impl TryFrom<StoredForm> for Form {
     type Error = &'static str;
 
     fn try_from((nominal, terms): StoredForm) -> Result<Self, Self::Error> {
-        (terms.into_iter())
-            .try_fold(Self::nominal(nominal as u32), |form, term| form.plus_term(term.0, term.1))
-            .ok_or("too many terms")
+        let is_canonical = terms.len() <= MAX_TERMS
+            && terms.is_sorted_by(|a, b| a.0 < b.0)
+            && terms.iter().all(|term| ![0, i8::MIN].contains(&term.1));
+        if !is_canonical {
+            return Err("malformed terms");
+        }
+        let mut form = Self::nominal(nominal as u32);
+        for (place, &term) in terms.iter().enumerate() {
+            (form.variables[place], form.coefficients[place]) = term;
+        }
+        Ok(form)
     }
 }
 
