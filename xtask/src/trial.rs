@@ -110,22 +110,25 @@ impl Trials {
     fn first_failure(&self, case: &Case) -> Result<Option<(&Config, Failure)>> {
         let program = self.scratch.path().join("program");
         let mut built_with = None;
-        let mut first_output = None;
+        let (mut first_output, mut first_steps) = (None, None);
         for config in &self.configs {
             if built_with != Some(&config.build) {
                 let cc = self.fxa("cc").args(&config.build).args(&case.flags).args(&case.sources);
                 if let Some(failure) = judge_compilation(&cc.arg("-o").arg(&program).run()?) {
                     return Ok(Some((config, failure)));
                 }
-                built_with = Some(&config.build);
+                (built_with, first_steps) = (Some(&config.build), None);
             }
-            let run = self.fxa("run").args(&config.exec).arg(&program).arg("--").args(&case.args);
-            let run = run.stdin(case.stdin.as_deref())?.run()?;
+            let run = self.fxa("run").arg("--stats").args(&config.exec).arg(&program).arg("--");
+            let run = run.args(&case.args).stdin(case.stdin.as_deref())?.run()?;
             let failure = judge_run(case, &run).or_else(|| {
-                let difference = first_difference(
-                    first_output.get_or_insert_with(|| run.stdout.clone()),
-                    &run.stdout,
-                )?;
+                let output = first_output.get_or_insert_with(|| run.stdout.clone());
+                let steps = steps_taken(&run);
+                let before = *first_steps.get_or_insert(steps);
+                let difference = first_difference(output, &run.stdout).or_else(|| {
+                    (steps.is_none() || steps != before)
+                        .then(|| format!("it took {steps:?} steps and not {before:?}"))
+                })?;
                 Some(Failure {
                     kind: Kind::Wrong,
                     detail: format!("unlike the first configuration, {difference}"),
@@ -183,6 +186,11 @@ fn judge_run(case: &Case, run: &Finished) -> Option<Failure> {
         _ => (Kind::Crashed, format!("running: {}", run.complaint())),
     };
     Some(Failure { kind, detail })
+}
+
+/// One program takes the same steps in every engine, and under every sealing.
+fn steps_taken(run: &Finished) -> Option<u64> {
+    run.stderr.rsplit_once("instructions")?.1.split_whitespace().next()?.parse().ok()
 }
 
 fn is_crash(finished: &Finished) -> bool {
