@@ -236,7 +236,7 @@ mod tests {
         let with =
             |last| Program::assemble(&format!("{COUNTDOWN}\n.stripe\n.members 0x10000\n{last}"));
         assert_eq!(with(".line 0 9").unwrap(), with("").unwrap());
-        assert!(with(".reads_stripe 0").is_err());
+        assert!(with(".reads_stripe 0").is_err() && with(".reveal").is_err());
     }
 
     #[test]

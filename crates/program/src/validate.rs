@@ -25,6 +25,9 @@ pub enum InvalidProgram {
     /// A stripe, a convention or an indexed load names what the program lacks.
     #[error("a stripe or a convention names a word that is not a cell, or a load names no stripe")]
     Cells,
+    /// A `.reveal` mark is out of order, or on no instruction.
+    #[error("each `.reveal` must stand before an instruction of its own")]
+    Reveals,
     /// Functions are out of order, start outside the code, or give `zer` an offset.
     #[error("the function at instruction {0} is out of place or gives `zer` an offset")]
     Function(Pc),
@@ -58,6 +61,10 @@ impl Program {
         validate_extents(self.data.iter().map(|segment| (segment.address, segment.bytes.len())))?;
         validate_extents(self.cells.iter().map(|cell| (cell.address, 4)))?;
         self.validate_stripes()?;
+        let reveals = self.reveals.iter().map(|&pc| pc as usize);
+        if !reveals.chain([self.code.len()]).is_sorted_by(|a, b| a < b) {
+            return Err(InvalidProgram::Reveals);
+        }
         let mut earliest = 0;
         for function in &self.functions {
             let mut agreed = function.entry.registers.iter().chain(&function.exit.registers);
