@@ -53,7 +53,10 @@ impl StagedFile {
         let _ = access;
         let created = builder.tempfile_in(folder.unwrap_or(Path::new(".")));
         // The error would name the temporary file, which means nothing to a user.
-        let mut temporary = created.map_err(|error| io::Error::from(error.kind()))?;
+        let mut temporary = created.map_err(|error| match error.kind() {
+            kind @ io::ErrorKind::NotFound => io::Error::new(kind, "its folder does not exist"),
+            kind => kind.into(),
+        })?;
         temporary.as_file_mut().write_all(contents)?;
         temporary.as_file().sync_all()?;
         Ok(Self { temporary, destination })

@@ -192,3 +192,14 @@ fn damage_to_any_file_is_named_and_told_from_tampering() {
         folder.write(name, whole);
     }
 }
+
+#[test]
+#[cfg(unix)]
+fn a_file_with_no_end_is_refused_by_its_start() {
+    Scratch::new().fxa("dis /dev/zero").fails(1, "this is not an fxa job");
+}
+
+#[test]
+fn a_missing_folder_is_named_as_the_cause() {
+    Scratch::new().fxa("keygen -o nowhere/k").fails(1, "its folder does not exist");
+}

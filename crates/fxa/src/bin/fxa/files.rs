@@ -15,18 +15,32 @@ pub fn is_standard_stream(path: &Path) -> bool {
     path == Path::new("-")
 }
 
-pub fn read(path: &Path) -> Result<Vec<u8>> {
+const MAGIC_BYTES: u64 = 8;
+/// Room for any key, so that no buffer that has held one is outgrown and left unwiped.
+const KEY_FILE_BYTES: usize = 4096;
+
+fn read_with<T>(path: &Path, reader: impl FnOnce(&mut dyn Read) -> io::Result<T>) -> Result<T> {
     if is_standard_stream(path) {
-        let mut bytes = Vec::new();
-        io::stdin().read_to_end(&mut bytes).context("cannot read standard input")?;
-        return Ok(bytes);
+        return reader(&mut io::stdin()).context("cannot read standard input");
     }
-    fs::read(path).with_context(|| format!("cannot read `{}`", path.display()))
+    let contents = File::open(path).and_then(|mut file| reader(&mut file));
+    contents.with_context(|| format!("cannot read `{}`", path.display()))
+}
+
+pub fn read(path: &Path) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    read_with(path, |file| file.read_to_end(&mut bytes))?;
+    Ok(bytes)
 }
 
 /// Reads one of fxa's files. It may be a key, so its bytes are then wiped.
 pub fn load<T>(path: &Path, from_bytes: fn(&[u8]) -> Result<T, fxa::Error>) -> Result<T> {
-    let bytes = Zeroizing::new(read(path)?);
+    let mut bytes = Zeroizing::new(Vec::with_capacity(KEY_FILE_BYTES));
+    read_with(path, |file| {
+        file.take(MAGIC_BYTES).read_to_end(&mut bytes)?;
+        // Any other file is refused by its start, since it may have no end.
+        FileKind::of(&bytes).map(|_| file.read_to_end(&mut bytes)).transpose()
+    })?;
     from_bytes(&bytes).with_context(|| format!("cannot use `{}`", path.display()))
 }
 
@@ -35,7 +49,7 @@ pub fn kind(path: &Path) -> Option<FileKind> {
     let mut start = Vec::new();
     fs::metadata(path).ok().filter(fs::Metadata::is_file)?;
     // The magic number alone, since a key may follow it.
-    File::open(path).ok()?.take(8).read_to_end(&mut start).ok()?;
+    File::open(path).ok()?.take(MAGIC_BYTES).read_to_end(&mut start).ok()?;
     FileKind::of(&start)
 }
 
