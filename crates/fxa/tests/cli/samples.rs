@@ -72,7 +72,7 @@ fn a_newer_version_of_each_is_refused_by_name() {
     let seal = "seal v1-32.program --to v1.pub -o new.job";
     let folder = samples();
     for (name, kind, command, status) in [
-        ("v1.object", "object", "cc v1.object", 1),
+        ("v1.object", "object file", "cc v1.object", 1),
         ("v1-32.program", "program", seal, 1),
         ("v1.pub", "public key", seal, 1),
         ("v1.key", "private key", exec, 1),
