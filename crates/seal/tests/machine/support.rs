@@ -148,11 +148,14 @@ pub fn state(job: &UnlockedJob, processor: &mut Processor) -> Result<State, u64>
     let cipher = job.key().run_cipher(bits, &snapshot.salt);
     let register = |register| snapshot.image.register(&cipher, register).unwrap().reveal(bits);
     let lines = snapshot.image.decrypt_lines(job.cipher(), &cipher).map(Result::unwrap);
+    // An engine may leave out a line that reads as if it had never been written.
+    let blank = |line| job.cipher().offsets.memory(line).map(|offset| offset.mask(0).reveal(bits));
+    let lines = lines.map(|(line, words)| (line, words.map(|word| word.reveal(bits))));
     Ok(State {
         pc: snapshot.pc,
         steps: snapshot.steps,
         registers: Register::all().map(register).collect(),
-        memory: lines.map(|(line, words)| (line, words.map(|word| word.reveal(bits)))).collect(),
+        memory: lines.filter(|&(line, words)| words != blank(line)).collect(),
     })
 }
 
