@@ -12,7 +12,8 @@ int main(int argc, char **argv) {
         unsigned index = (state >> 16) % WORDS;
 #if WRITES
         table[index] = state;
-#elif READS
+#endif
+#if READS
         sum += table[index];
 #else
         sum += index;

@@ -75,20 +75,22 @@ impl Bench<'_> {
         Ok((instructions, cc(&self.program, &[])?.cpu.as_secs_f64()))
     }
 
-    /// The difference between two runs leaves out sealing, loading and translation.
+    /// The difference between two runs leaves out sealing and loading. Translation comes once the
+    /// loop is hot, so it counts only when two such differences in a row agree.
     fn nanoseconds_per_turn(&self) -> Result<f64> {
         let seconds = |repeats: u32| -> Result<f64> {
             let run = self.fxa("run").args(&self.options.fxa.flags).arg(&self.program);
             Ok(run.args(["--", &repeats.to_string()]).succeed()?.cpu.as_secs_f64())
         };
-        let (mut repeats, mut before) = (1000_u32, seconds(1000)?);
+        let (mut repeats, mut before, mut last) = (1000_u32, seconds(1000)?, 0.0);
         loop {
-            let more = repeats.checked_mul(4).context("the loop takes no time")?;
+            let more = repeats.checked_mul(4).context("the loop's time does not settle")?;
             let after = seconds(more)?;
-            if after - before >= self.options.seconds {
-                return Ok((after - before) * 1e9 / f64::from(more - repeats));
+            let each = (after - before) * 1e9 / f64::from(more - repeats);
+            if after - before >= self.options.seconds && (0.7..1.4).contains(&(last / each)) {
+                return Ok(each);
             }
-            (repeats, before) = (more, after);
+            (repeats, before, last) = (more, after, each);
         }
     }
 }
