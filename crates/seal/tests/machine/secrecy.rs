@@ -100,7 +100,9 @@ fn no_ciphertext_repeats_when_a_job_or_a_checkpoint_runs_twice() {
 #[test]
 fn every_bit_of_every_word_varies_between_sealings() {
     // Zeros in both memories, written and not, and in a register loaded from unwritten memory.
-    let text = "sbk a0 a0 +0x20000\n sw a0 a0 +0x20000\n lw t0 a0 +0x30000\n exit a0\n.data 0x10000\n.bytes 00000000";
+    // Each keyed line also has a one, so that it does not count as absent.
+    let text = "sbk a0 a0 +0x20000\n add t1 a0 zer +1\n swk a0 t1 +0x20004\n sw a0 a0 +0x20000
+        lw t0 a0 +0x30000\n exit a0\n.data 0x10000\n.bytes 0000000001000000";
     for bits in OffsetBits::ALL {
         let words = |seed| {
             let job = sealed(&with_width(program(text), bits), &Input::default(), seed);
