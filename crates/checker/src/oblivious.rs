@@ -15,7 +15,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
-use fxa_isa::{Instruction, Op, Operation, Pc, Register, Role, Width};
+use fxa_isa::{Instruction, KeyedSpace, Op, Operation, Pc, Register, Role, Width};
 use fxa_program::{Constant, Program};
 use rustc_hash::FxHashMap;
 
@@ -235,7 +235,8 @@ impl Walker<'_> {
             let (base, at) = base.address?;
             Some((base, at.wrapping_add(by.form.nominal).wrapping_add(bytes)))
         };
-        if let Op::Load(_) | Op::Store(_) | Op::LoadKeyed(_) | Op::StoreKeyed(_) = instruction.op {
+        if let Op::Load(_) | Op::Store(_) | Op::LoadKeyed(..) | Op::StoreKeyed(..) = instruction.op
+        {
             self.show(pc, base.sources)?;
         }
         let stored = |state: &State, width| -> Vec<(Option<(Base, u32)>, Word)> {
@@ -257,7 +258,9 @@ impl Walker<'_> {
                 }
                 _ => Word::from(SECRET),
             }),
-            Op::LoadKeyed(_) => [0, 4].map(|bytes| match place(bytes) {
+            Op::LoadKeyed(KeyedSpace::Public, _) => [Word::from(SECRET); 2],
+            Op::StoreKeyed(KeyedSpace::Public, _) => return Ok(true),
+            Op::LoadKeyed(KeyedSpace::General, _) => [0, 4].map(|bytes| match place(bytes) {
                 Some((Base::Buffer, at)) if state.has_arguments && at % 4 == 0 => Word::from(
                     (1 as Sources).checked_shl(Register::COUNT as u32 + at / 4).unwrap_or(SECRET),
                 ),
@@ -276,7 +279,7 @@ impl Walker<'_> {
                 }
                 return Ok(true);
             }
-            Op::StoreKeyed(size) => {
+            Op::StoreKeyed(KeyedSpace::General, size) => {
                 state.has_arguments = false;
                 for (place, word) in stored(state, size.width()) {
                     match place {
@@ -294,7 +297,9 @@ impl Walker<'_> {
             Op::Out | Op::Enter | Op::Nop => return Ok(true),
             _ => return self.transfer(pc, state, all),
         };
-        let is_revealed = self.program.reveals.binary_search(&pc).is_ok();
+        let is_revealed = [&self.program.declassified, &self.program.untrusted_reveals]
+            .iter()
+            .any(|marks| marks.binary_search(&pc).is_ok());
         for (register, word) in instruction.written().zip(results) {
             state.registers[register.index()] =
                 if is_revealed { Word { sources: 0, ..word } } else { word };

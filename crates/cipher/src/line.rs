@@ -8,22 +8,32 @@ pub const LINE_BYTES: usize = 4 * LINE_WORDS;
 
 const LINES_PER_SPACE: u32 = 1 << (32 - LINE_BYTES.ilog2());
 
-/// One of the two address spaces.
+/// One of the three address spaces.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Space {
     /// Reached by `lwk`, `swk` and their kin. Each word's offset is `F` of its address.
     Keyed,
     /// Reached by `lw` and `sw`. Each word keeps the offset that it had in its register.
     Plain,
+    /// Reached by `lwp`, `swp` and their kin. It works as the keyed space does.
+    Public,
 }
 
-/// The nominal number of a line: those of the keyed space, then those of the plain space.
+impl Space {
+    /// Whether each word's offset is `F` of its address.
+    #[inline(always)]
+    pub const fn is_keyed(self) -> bool {
+        !matches!(self, Self::Plain)
+    }
+}
+
+/// The nominal number of a line: those of the keyed space, then the plain, then the public.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct LineNumber(u32);
 
 impl LineNumber {
-    /// How many lines the two spaces have.
-    pub const COUNT: usize = 2 * LINES_PER_SPACE as usize;
+    /// How many lines the spaces have.
+    pub const COUNT: usize = 3 * LINES_PER_SPACE as usize;
 
     /// The line with this number, if there is one.
     pub const fn new(number: u32) -> Option<Self> {
@@ -45,7 +55,11 @@ impl LineNumber {
     /// The space that the line is in.
     #[inline]
     pub const fn space(self) -> Space {
-        if self.0 < LINES_PER_SPACE { Space::Keyed } else { Space::Plain }
+        match self.0 / LINES_PER_SPACE {
+            0 => Space::Keyed,
+            1 => Space::Plain,
+            _ => Space::Public,
+        }
     }
 
     /// The address of its first byte.

@@ -101,7 +101,7 @@ fn keyed_offsets_differ_by_place_and_job_unless_turned_off() {
     let offsets = |seed, insecure_no_offsets| {
         let masking = Masking { bits: OffsetBits::B128, insecure_no_offsets };
         let offsets = key(seed).job_cipher(masking).offsets;
-        let lines = [(Space::Keyed, 0), (Space::Keyed, 64), (Space::Plain, 0)];
+        let lines = [(Space::Keyed, 0), (Space::Keyed, 64), (Space::Plain, 0), (Space::Public, 0)];
         (lines.into_iter())
             .flat_map(|(space, address)| offsets.memory(LineNumber::containing(space, address)))
             .chain(paddings().into_iter().map(|padding| offsets.stream(padding)))

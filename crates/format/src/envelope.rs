@@ -77,7 +77,7 @@ impl FileKind {
     const fn description(self) -> (&'static [u8; MAGIC_BYTES], u32, &'static str) {
         match self {
             Self::Object => (b"\x89FXAOBJ\n", 1, "object file"),
-            Self::Program => (b"\x89FXAPRG\n", 1, "program"),
+            Self::Program => (b"\x89FXAPRG\n", 2, "program"),
             Self::Identity => (b"\x89FXAKEY\n", 1, "private key"),
             Self::PublicKey => (b"\x89FXAPUB\n", 1, "public key"),
             Self::Job => (b"\x89FXAJOB\n", 1, "job"),
@@ -95,6 +95,12 @@ impl FileKind {
     /// The kind that the magic number of `file` declares.
     pub fn of(file: &[u8]) -> Option<Self> {
         Self::ALL.into_iter().find(|kind| file.starts_with(kind.description().0))
+    }
+
+    /// The version that the envelope of `file` declares.
+    #[doc(hidden)]
+    pub fn version_of(file: &[u8]) -> Option<u32> {
+        Some(u32::from_le_bytes(*file.get(MAGIC_BYTES..)?.first_chunk()?))
     }
 
     /// The magic number and the version, for a format that authenticates them.
@@ -127,7 +133,7 @@ impl FileKind {
             Some(_) => {}
         }
         let damaged = || FormatError::Damaged(self);
-        let version = u32::from_le_bytes(*file[MAGIC_BYTES..].first_chunk().ok_or_else(damaged)?);
+        let version = Self::version_of(file).ok_or_else(damaged)?;
         if version > self.version() {
             return Err(FormatError::NewerVersion { kind: self, version });
         }

@@ -24,5 +24,5 @@ pub use instruction::{Instruction, InvalidInstruction, Pc};
 pub use layout::{Half, Immediate, Layout, Role};
 pub use register::{Register, Width};
 pub use stream::Stream;
-pub use table::{Comparison, LoadKind, Op, Operation, Size};
+pub use table::{Comparison, KeyedSpace, LoadKind, Op, Operation, Size};
 pub use text::ParseError;

@@ -1,4 +1,4 @@
-//! Which nominal addresses exist. The map is the same in the keyed and the plain address space.
+//! Which nominal addresses exist. The map is the same in every address space.
 
 use std::ops::Range;
 

@@ -27,10 +27,10 @@ pub enum Op {
     Load(Width),
     /// A copy to plain memory, which keeps the offset.
     Store(Width),
-    /// A load from keyed memory, which trades the address's offset for a new one.
-    LoadKeyed(LoadKind),
-    /// A store to keyed memory, which trades the register's offset for the address's.
-    StoreKeyed(Size),
+    /// A load from keyed or public memory, which trades the address's offset for a new one.
+    LoadKeyed(KeyedSpace, LoadKind),
+    /// A store to keyed or public memory, which trades the register's offset for the address's.
+    StoreKeyed(KeyedSpace, Size),
     /// A jump relative to the next instruction.
     Skip,
     /// A jump to an absolute position.
@@ -53,6 +53,19 @@ pub enum Op {
     Exit,
     /// Does nothing.
     Nop,
+}
+
+/// One of the two address spaces whose offsets are a keyed function of the address.
+///
+/// A processor treats them alike. They are apart so that a checker can tell from the opcode alone
+/// that a load of oblivious code is public.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum KeyedSpace {
+    /// Keyed memory proper, which may hold anything.
+    #[default]
+    General,
+    /// Public memory, where oblivious code keeps only what does not depend on a secret.
+    Public,
 }
 
 /// How many bytes a keyed access touches.
@@ -226,15 +239,25 @@ opcodes! {
         0x11 "ll" [Op::Load(Width::Pair)] "`r0 ← plain[r1 + k1]`, two words";
         0x12 "sw" [Op::Store(Width::Word)] "`plain[r1 + k1] ← r2`";
         0x13 "sl" [Op::Store(Width::Pair)] "`plain[r1 + k1] ← r2`, two words";
-        0x14 "lbk" [Op::LoadKeyed(LoadKind::I8)] "`r0 ← keyed[r1 + k1] + k0`, a signed byte";
-        0x15 "lbuk" [Op::LoadKeyed(LoadKind::U8)] "`r0 ← keyed[r1 + k1] + k0`, an unsigned byte";
-        0x16 "lhk" [Op::LoadKeyed(LoadKind::I16)] "`r0 ← keyed[r1 + k1] + k0`, two bytes, signed";
-        0x17 "lhuk" [Op::LoadKeyed(LoadKind::U16)] "`r0 ← keyed[r1 + k1] + k0`, two bytes, unsigned";
-        0x18 "lwk" [Op::LoadKeyed(LoadKind::Word)] "`r0 ← keyed[r1 + k1] + k0`, four bytes";
-        0x19 "llk" [Op::LoadKeyed(LoadKind::Pair)] "`r0 ← keyed[r1 + k1] + k0`, eight bytes";
-        0x1a "sbk" [Op::StoreKeyed(Size::Byte)] "`keyed[r1 + k1] ← r2 − k2`, one byte";
-        0x1b "shk" [Op::StoreKeyed(Size::Half)] "`keyed[r1 + k1] ← r2 − k2`, two bytes";
-        0x1c "swk" [Op::StoreKeyed(Size::Word)] "`keyed[r1 + k1] ← r2 − k2`, four bytes";
-        0x1d "slk" [Op::StoreKeyed(Size::Pair)] "`keyed[r1 + k1] ← r2 − k2`, eight bytes";
+        0x14 "lbk" [Op::LoadKeyed(KeyedSpace::General, LoadKind::I8)] "`r0 ← keyed[r1 + k1] + k0`, a signed byte";
+        0x15 "lbuk" [Op::LoadKeyed(KeyedSpace::General, LoadKind::U8)] "`r0 ← keyed[r1 + k1] + k0`, an unsigned byte";
+        0x16 "lhk" [Op::LoadKeyed(KeyedSpace::General, LoadKind::I16)] "`r0 ← keyed[r1 + k1] + k0`, two bytes, signed";
+        0x17 "lhuk" [Op::LoadKeyed(KeyedSpace::General, LoadKind::U16)] "`r0 ← keyed[r1 + k1] + k0`, two bytes, unsigned";
+        0x18 "lwk" [Op::LoadKeyed(KeyedSpace::General, LoadKind::Word)] "`r0 ← keyed[r1 + k1] + k0`, four bytes";
+        0x19 "llk" [Op::LoadKeyed(KeyedSpace::General, LoadKind::Pair)] "`r0 ← keyed[r1 + k1] + k0`, eight bytes";
+        0x1a "sbk" [Op::StoreKeyed(KeyedSpace::General, Size::Byte)] "`keyed[r1 + k1] ← r2 − k2`, one byte";
+        0x1b "shk" [Op::StoreKeyed(KeyedSpace::General, Size::Half)] "`keyed[r1 + k1] ← r2 − k2`, two bytes";
+        0x1c "swk" [Op::StoreKeyed(KeyedSpace::General, Size::Word)] "`keyed[r1 + k1] ← r2 − k2`, four bytes";
+        0x1d "slk" [Op::StoreKeyed(KeyedSpace::General, Size::Pair)] "`keyed[r1 + k1] ← r2 − k2`, eight bytes";
+        0xc4 "lbp" [Op::LoadKeyed(KeyedSpace::Public, LoadKind::I8)] "`r0 ← public[r1 + k1] + k0`, a signed byte";
+        0xc5 "lbup" [Op::LoadKeyed(KeyedSpace::Public, LoadKind::U8)] "`r0 ← public[r1 + k1] + k0`, an unsigned byte";
+        0xc6 "lhp" [Op::LoadKeyed(KeyedSpace::Public, LoadKind::I16)] "`r0 ← public[r1 + k1] + k0`, two bytes, signed";
+        0xc7 "lhup" [Op::LoadKeyed(KeyedSpace::Public, LoadKind::U16)] "`r0 ← public[r1 + k1] + k0`, two bytes, unsigned";
+        0xc8 "lwp" [Op::LoadKeyed(KeyedSpace::Public, LoadKind::Word)] "`r0 ← public[r1 + k1] + k0`, four bytes";
+        0xc9 "llp" [Op::LoadKeyed(KeyedSpace::Public, LoadKind::Pair)] "`r0 ← public[r1 + k1] + k0`, eight bytes";
+        0xca "sbp" [Op::StoreKeyed(KeyedSpace::Public, Size::Byte)] "`public[r1 + k1] ← r2 − k2`, one byte";
+        0xcb "shp" [Op::StoreKeyed(KeyedSpace::Public, Size::Half)] "`public[r1 + k1] ← r2 − k2`, two bytes";
+        0xcc "swp" [Op::StoreKeyed(KeyedSpace::Public, Size::Word)] "`public[r1 + k1] ← r2 − k2`, four bytes";
+        0xcd "slp" [Op::StoreKeyed(KeyedSpace::Public, Size::Pair)] "`public[r1 + k1] ← r2 − k2`, eight bytes";
     }
 }

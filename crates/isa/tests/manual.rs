@@ -3,7 +3,7 @@
 use std::fmt::Write;
 use std::{env, fs};
 
-use fxa_isa::{Half, Immediate, Op, Operation, Role, Scalar, Width};
+use fxa_isa::{Half, Immediate, KeyedSpace, Op, Operation, Role, Scalar, Width};
 
 const PAGE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../docs/isa.md");
 const MARK: &str =
@@ -21,7 +21,10 @@ fn section(op: Op) -> &'static str {
             "64-bit integers"
         }
         Op::Compute(_) => "32-bit integers",
-        Op::Load(_) | Op::Store(_) | Op::LoadKeyed(_) | Op::StoreKeyed(_) => "Memory",
+        Op::LoadKeyed(KeyedSpace::Public, _) | Op::StoreKeyed(KeyedSpace::Public, _) => {
+            "Public memory"
+        }
+        Op::Load(_) | Op::Store(_) | Op::LoadKeyed(..) | Op::StoreKeyed(..) => "Memory",
         _ => "Copies, control, input and output",
     }
 }

@@ -1,7 +1,7 @@
 //! Instructions inside the core: validated, with their constants decrypted.
 
 use fxa_cipher::{Masked, Space};
-use fxa_isa::{Instruction, Op, Pc, Register, Size};
+use fxa_isa::{Instruction, KeyedSpace, Op, Pc, Register, Size};
 use fxa_job::{Constants, JobError, MAX_CONSTANTS, UnlockedJob};
 use zeroize::Zeroize;
 
@@ -45,11 +45,20 @@ impl Decoded {
         let (space, size, is_store) = match self.op {
             Op::Load(width) => (Space::Plain, Size::of(width), false),
             Op::Store(width) => (Space::Plain, Size::of(width), true),
-            Op::LoadKeyed(kind) => (Space::Keyed, kind.size(), false),
-            Op::StoreKeyed(size) => (Space::Keyed, size, true),
+            Op::LoadKeyed(space, kind) => (keyed_space(space), kind.size(), false),
+            Op::StoreKeyed(space, size) => (keyed_space(space), size, true),
             _ => return None,
         };
         Some(Transfer { space, size, is_store })
+    }
+}
+
+/// The space that an opcode names.
+#[inline(always)]
+pub(crate) const fn keyed_space(space: KeyedSpace) -> Space {
+    match space {
+        KeyedSpace::General => Space::Keyed,
+        KeyedSpace::Public => Space::Public,
     }
 }
 

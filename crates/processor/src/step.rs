@@ -4,7 +4,7 @@ use fxa_cipher::{Masked, Space};
 use fxa_isa::{Comparison, LoadKind, Op, Operation, Pc, Register, Size, Stream, Width};
 use fxa_job::Cause;
 
-use crate::code::{Addends, Decoded, Landing};
+use crate::code::{Addends, Decoded, Landing, keyed_space};
 use crate::machine::{Machine, Trap};
 use crate::memory::Memory;
 use crate::registers::RegisterFile;
@@ -12,7 +12,7 @@ use crate::registers::RegisterFile;
 /// The memory that one instruction reached.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Access {
-    /// Keyed or plain.
+    /// The address space.
     pub space: Space,
     /// The nominal address of the first byte.
     pub address: u32,
@@ -40,8 +40,12 @@ pub(crate) fn step(
         Op::Move(width) => path.copy(width, Addends::default()),
         Op::Load(width) => access = Some(path.load(&mut machine.memory, width)?),
         Op::Store(width) => access = Some(path.store(&mut machine.memory, width)?),
-        Op::LoadKeyed(kind) => access = Some(path.load_keyed(&mut machine.memory, kind)?),
-        Op::StoreKeyed(size) => access = Some(path.store_keyed(&mut machine.memory, size)?),
+        Op::LoadKeyed(space, kind) => {
+            access = Some(path.load_keyed(&mut machine.memory, keyed_space(space), kind)?);
+        }
+        Op::StoreKeyed(space, size) => {
+            access = Some(path.store_keyed(&mut machine.memory, keyed_space(space), size)?);
+        }
         Op::In => {
             let byte = machine.ports.read(stream(instruction))?;
             path.write_nominal(Width::Word, byte.map_or(u64::MAX, u64::from));
@@ -186,18 +190,28 @@ impl<R: RegisterFile> Datapath<'_, R> {
         Ok(Access { space: Space::Plain, address, size: Size::of(width), is_store: true })
     }
 
-    fn load_keyed(&mut self, memory: &mut Memory, kind: LoadKind) -> Result<Access, Trap> {
+    fn load_keyed(
+        &mut self,
+        memory: &mut Memory,
+        space: Space,
+        kind: LoadKind,
+    ) -> Result<Access, Trap> {
         let size = kind.size();
         let address = self.address(size.width().words());
-        let value = memory.load_keyed(address, size)?;
+        let value = memory.load_keyed(space, address, size)?;
         self.write_nominal(size.width(), extend(kind, value));
-        Ok(Access { space: Space::Keyed, address, size, is_store: false })
+        Ok(Access { space, address, size, is_store: false })
     }
 
-    fn store_keyed(&mut self, memory: &mut Memory, size: Size) -> Result<Access, Trap> {
+    fn store_keyed(
+        &mut self,
+        memory: &mut Memory,
+        space: Space,
+        size: Size,
+    ) -> Result<Access, Trap> {
         let address = self.address(0);
-        memory.store_keyed(address, size, self.nominal(1, size.width(), 1))?;
-        Ok(Access { space: Space::Keyed, address, size, is_store: true })
+        memory.store_keyed(space, address, size, self.nominal(1, size.width(), 1))?;
+        Ok(Access { space, address, size, is_store: true })
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::str::SplitWhitespace;
 
-use fxa_isa::{Instruction, Pc, Register};
+use fxa_isa::{Instruction, KeyedSpace, Pc, Register};
 use rustc_hash::FxHashMap;
 
 use crate::{
@@ -41,10 +41,10 @@ impl Program {
             }
         }
 
-        let mut program = Self::default();
+        let (mut program, mut space) = (Self::default(), KeyedSpace::General);
         for (line, statement) in statements() {
             if statement.starts_with('.') {
-                program.apply_directive(statement).map_err(at(line))?;
+                program.apply_directive(statement, &mut space).map_err(at(line))?;
             } else if !statement.ends_with(':') {
                 let pc = program.code.len() as Pc;
                 let label = |name: &str| labels.get(name).copied();
@@ -73,7 +73,15 @@ impl Program {
         self.offsets = self.variables().map(|used| used.as_u32() + 1).fold(self.offsets, u32::max);
     }
 
-    fn apply_directive(&mut self, statement: &str) -> Result<(), String> {
+    fn segments(&mut self, space: KeyedSpace) -> &mut Vec<Segment> {
+        match space {
+            KeyedSpace::General => &mut self.data,
+            KeyedSpace::Public => &mut self.public_data,
+        }
+    }
+
+    /// `space` is where `.bytes` go: that of the last `.data` or `.public_data`.
+    fn apply_directive(&mut self, statement: &str, space: &mut KeyedSpace) -> Result<(), String> {
         let mut fields = Fields(statement.split_whitespace());
         let pc = self.code.len() as Pc;
         match fields.0.next().unwrap_or_default() {
@@ -96,8 +104,8 @@ impl Program {
             ".insecure_no_offsets" => self.protection.insecure_no_offsets = true,
             ".oblivious" => self.protection.oblivious = true,
             ".unroll" => (self.protection.oblivious, self.protection.unroll) = (true, true),
-            ".reveal" if self.reveals.last() == Some(&pc) => {}
-            ".reveal" => self.reveals.push(pc),
+            ".declassify" => mark(&mut self.declassified, pc),
+            ".reveal" => mark(&mut self.untrusted_reveals, pc),
             ".variables" => (self.offsets, self.coins) = (fields.number()?, fields.number()?),
             ".file" => self.debug.files.push(fields.next("a file name", unescape)?),
             ".inlined" => self.debug.inlined.push(fields.next("a name", unescape)?),
@@ -114,9 +122,18 @@ impl Program {
             }
             ".entry" => fields.convention(&mut self.current_function()?.entry)?,
             ".exit" => fields.convention(&mut self.current_function()?.exit)?,
-            ".data" => self.data.push(Segment { address: fields.number()?, bytes: Vec::new() }),
+            directive @ (".data" | ".public_data") => {
+                *space =
+                    if directive == ".data" { KeyedSpace::General } else { KeyedSpace::Public };
+                self.segments(*space)
+                    .push(Segment { address: fields.number()?, bytes: Vec::new() });
+            }
+            ".secret_data" => self.secret_data.push(fields.number()?..fields.number()?),
             ".bytes" => {
-                let segment = self.data.last_mut().ok_or("`.bytes` must follow `.data`")?;
+                let segment = self
+                    .segments(*space)
+                    .last_mut()
+                    .ok_or("`.bytes` must follow `.data` or `.public_data`")?;
                 segment.bytes.extend(fields.next("pairs of hexadecimal digits", hexadecimal)?);
             }
             ".cell" => {
@@ -131,6 +148,12 @@ impl Program {
 
     fn current_function(&mut self) -> Result<&mut Function, String> {
         self.functions.last_mut().ok_or_else(|| "a convention must follow `.function`".into())
+    }
+}
+
+fn mark(marks: &mut Vec<Pc>, pc: Pc) {
+    if marks.last() != Some(&pc) {
+        marks.push(pc);
     }
 }
 
@@ -210,10 +233,15 @@ mod tests {
         again:
         .line 0 2 0
             add t1 t0 zer E[o32-o31-1]
+        .declassify
             add t0 t1 zer E[o31-o32]
+        .reveal
             bne t0 zer again E[o31]  # a comment
         .line 0 7
             exit t0 E[o31]
+        .public_data 0x10000
+        .bytes 01020304
+        .secret_data 0x10001 0x10003
         .data 0x10000
         .bytes 68690a00
         .stripe
@@ -224,6 +252,14 @@ mod tests {
     fn text_and_bytes_round_trip() {
         let program = Program::assemble(COUNTDOWN).unwrap();
         assert_eq!((program.offsets, program.code[3].target(3)), (34, Some(1)));
+        assert_eq!(
+            (&program.declassified[..], &program.untrusted_reveals[..]),
+            (&[2][..], &[3][..])
+        );
+        assert_eq!(
+            [&program.data[0].bytes, &program.public_data[0].bytes],
+            [b"hi\n\0", &[1, 2, 3, 4]]
+        );
         assert_eq!(program.debug.line(4).unwrap().to_string(), "my file.c:7");
         let inlined = "in `decrement` at my file.c:2, inlined in `start`";
         assert_eq!(program.debug.describe(1).unwrap(), inlined);
@@ -237,6 +273,7 @@ mod tests {
             |last| Program::assemble(&format!("{COUNTDOWN}\n.stripe\n.members 0x10000\n{last}"));
         assert_eq!(with(".line 0 9").unwrap(), with("").unwrap());
         assert!(with(".reads_stripe 0").is_err() && with(".reveal").is_err());
+        assert!(with(".declassify").is_err() && with(".secret_data 0x10002 0x10008").is_err());
     }
 
     #[test]

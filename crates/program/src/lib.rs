@@ -10,6 +10,7 @@ mod form;
 mod listing;
 mod program;
 mod validate;
+mod version1;
 
 pub use assemble::AssemblyError;
 pub use debug::{DebugInfo, Origin, SourceLine};

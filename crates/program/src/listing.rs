@@ -82,8 +82,12 @@ impl Program {
             if let Some((_, stripe)) = indexed_loads.next_if(|load| load.0 == pc) {
                 writeln!(f, ".reads_stripe {stripe}")?;
             }
-            if self.reveals.binary_search(&pc).is_ok() {
-                writeln!(f, ".reveal")?;
+            for (marks, directive) in
+                [(&self.declassified, ".declassify"), (&self.untrusted_reveals, ".reveal")]
+            {
+                if marks.binary_search(&pc).is_ok() {
+                    writeln!(f, "{directive}")?;
+                }
             }
             write!(f, "    {instruction:63} # {pc}")?;
             match instruction.target(pc) {
@@ -98,13 +102,18 @@ impl Program {
     }
 
     fn write_memory(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        for segment in &self.data {
-            writeln!(f, "\n.data {:#x}", segment.address)?;
+        let general = self.data.iter().map(|segment| (".data", segment));
+        let public = self.public_data.iter().map(|segment| (".public_data", segment));
+        for (directive, segment) in general.chain(public) {
+            writeln!(f, "\n{directive} {:#x}", segment.address)?;
             for line in segment.bytes.chunks(BYTES_PER_LINE) {
                 f.write_str(".bytes ")?;
                 line.iter().try_for_each(|byte| write!(f, "{byte:02x}"))?;
                 writeln!(f)?;
             }
+        }
+        for range in &self.secret_data {
+            writeln!(f, ".secret_data {:#x} {:#x}", range.start, range.end)?;
         }
         for stripe in &self.stripes {
             writeln!(f, ".stripe")?;

@@ -1,10 +1,12 @@
 //! The parts of a program, and its file.
 
+use std::ops::Range;
+
 use fxa_format::{FileKind, FormatError};
 use fxa_isa::{Instruction, Pc, Register, memory_map};
 use serde::{Deserialize, Serialize};
 
-use crate::{Constant, DebugInfo, Form, OffsetVar};
+use crate::{Constant, DebugInfo, Form, OffsetVar, version1};
 
 /// A linked program, ready to seal. It starts at instruction 0.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -19,15 +21,22 @@ pub struct Program {
     pub code: Vec<Instruction<Constant>>,
     /// The first contents of keyed memory, in ascending order. The rest is nominal zero.
     pub data: Vec<Segment>,
+    /// The same for public memory.
+    pub public_data: Vec<Segment>,
+    /// The addresses of static data that is declared `fxa_secret`, in ascending order. They may be
+    /// in keyed or in plain memory, and never in public memory.
+    pub secret_data: Vec<Range<u32>>,
     /// The first contents of plain memory, in ascending order.
     pub cells: Vec<Cell>,
     /// The sets of cells that share one offset, each in ascending order of address.
     pub stripes: Vec<Vec<u32>>,
     /// Each `lw` at a run-time address, in ascending order, with the number of the stripe it reads.
     pub indexed_loads: Vec<(Pc, u32)>,
-    /// Each instruction whose result oblivious code may branch on, whatever it came from, in
-    /// ascending order.
-    pub reveals: Vec<Pc>,
+    /// Each instruction whose result the user made public with `fxa_reveal`, in ascending order.
+    pub declassified: Vec<Pc>,
+    /// The `.reveal` marks of a version 1 program, in ascending order. Its compiler also put them on
+    /// loads that it only believed to be public, so a secret may pass through one.
+    pub untrusted_reveals: Vec<Pc>,
     /// The functions, in ascending order, with what each agrees with its callers.
     pub functions: Vec<Function>,
     /// Names and source lines.
@@ -126,7 +135,7 @@ impl OffsetBits {
     }
 }
 
-/// Nominal bytes of keyed memory.
+/// Nominal bytes of keyed or public memory.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Segment {
     /// A multiple of four.
@@ -188,7 +197,10 @@ impl Program {
 
     /// Reads and validates a program file.
     pub fn from_bytes(file: &[u8]) -> Result<Self, FormatError> {
-        let program: Self = FileKind::Program.decode(file)?;
+        let program: Self = match FileKind::version_of(file) {
+            Some(1) => FileKind::Program.decode::<version1::Program>(file)?.into(),
+            _ => FileKind::Program.decode(file)?,
+        };
         program.validate().map_err(|_| FormatError::Damaged(FileKind::Program))?;
         Ok(program)
     }
@@ -203,10 +215,13 @@ impl Default for Program {
             coins: 0,
             code: Vec::new(),
             data: Vec::new(),
+            public_data: Vec::new(),
+            secret_data: Vec::new(),
             cells: Vec::new(),
             stripes: Vec::new(),
             indexed_loads: Vec::new(),
-            reveals: Vec::new(),
+            declassified: Vec::new(),
+            untrusted_reveals: Vec::new(),
             functions: Vec::new(),
             debug: DebugInfo::default(),
         }

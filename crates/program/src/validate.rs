@@ -1,5 +1,7 @@
 //! Checks that a program can be sealed. Whether its offsets are right is the checker's question.
 
+use std::ops::Range;
+
 use fxa_isa::{InvalidInstruction, Op, Pc, Register, memory_map};
 
 use crate::{Constant, Form, OffsetVar, Program};
@@ -25,8 +27,8 @@ pub enum InvalidProgram {
     /// A stripe, a convention or an indexed load names what the program lacks.
     #[error("a stripe or a convention names a word that is not a cell, or a load names no stripe")]
     Cells,
-    /// A `.reveal` mark is out of order, or on no instruction.
-    #[error("each `.reveal` must stand before an instruction of its own")]
+    /// A `.declassify` or `.reveal` mark is out of order, or on no instruction.
+    #[error("each `.declassify` or `.reveal` must stand before an instruction of its own")]
     Reveals,
     /// Functions are out of order, start outside the code, or give `zer` an offset.
     #[error("the function at instruction {0} is out of place or gives `zer` an offset")]
@@ -58,12 +60,22 @@ impl Program {
     pub fn validate(&self) -> Result<(), InvalidProgram> {
         self.validate_code()?;
         self.validate_numbering()?;
-        validate_extents(self.data.iter().map(|segment| (segment.address, segment.bytes.len())))?;
-        validate_extents(self.cells.iter().map(|cell| (cell.address, 4)))?;
+        for segments in [&self.data, &self.public_data] {
+            validate_extents(
+                segments.iter().map(|segment| (segment.address, segment.bytes.len())),
+                4,
+            )?;
+        }
+        // A range that runs backwards wraps round, and so leaves the data region.
+        let length = |range: &Range<u32>| range.end.wrapping_sub(range.start) as usize;
+        validate_extents(self.secret_data.iter().map(|range| (range.start, length(range))), 1)?;
+        validate_extents(self.cells.iter().map(|cell| (cell.address, 4)), 4)?;
         self.validate_stripes()?;
-        let reveals = self.reveals.iter().map(|&pc| pc as usize);
-        if !reveals.chain([self.code.len()]).is_sorted_by(|a, b| a < b) {
-            return Err(InvalidProgram::Reveals);
+        for marks in [&self.declassified, &self.untrusted_reveals] {
+            let marks = marks.iter().map(|&pc| pc as usize);
+            if !marks.chain([self.code.len()]).is_sorted_by(|a, b| a < b) {
+                return Err(InvalidProgram::Reveals);
+            }
         }
         let mut earliest = 0;
         for function in &self.functions {
@@ -123,11 +135,17 @@ fn is_dense(count: u32, mut numbers: impl Iterator<Item = u32>) -> bool {
     mentions.is_some_and(|mentions| u64::from(count) <= mentions + SPARE_NUMBERS)
 }
 
-fn validate_extents(extents: impl Iterator<Item = (u32, usize)>) -> Result<(), InvalidProgram> {
+fn validate_extents(
+    extents: impl Iterator<Item = (u32, usize)>,
+    alignment: u64,
+) -> Result<(), InvalidProgram> {
     let mut earliest = u64::from(memory_map::DATA.start);
     for (address, length) in extents {
         let (start, end) = (u64::from(address), u64::from(address) + length as u64);
-        if start < earliest || end > u64::from(memory_map::DATA.end) || (start | end) % 4 != 0 {
+        if start < earliest
+            || end > u64::from(memory_map::DATA.end)
+            || (start | end) % alignment != 0
+        {
             return Err(InvalidProgram::Data(address));
         }
         earliest = end;

@@ -118,9 +118,11 @@ fn starting_memory(
         (LineNumber::containing(space, address), address as usize % LINE_BYTES / 4)
     };
     let mut memory = BTreeMap::new();
-    for segment in &program.data {
+    let general = program.data.iter().map(|segment| (Space::Keyed, segment));
+    let public = program.public_data.iter().map(|segment| (Space::Public, segment));
+    for (space, segment) in general.chain(public) {
         for (address, &bytes) in (segment.address..).step_by(4).zip(segment.bytes.as_chunks().0) {
-            let (line, index) = place(Space::Keyed, address);
+            let (line, index) = place(space, address);
             let word = &mut memory.entry(line).or_insert_with_key(blank)[index];
             *word = word.plus(u32::from_le_bytes(bytes));
         }

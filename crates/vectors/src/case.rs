@@ -106,7 +106,9 @@ impl Builder<'_> {
     fn fill_memory(&mut self) -> u32 {
         let (store, misalignment) = match self.op {
             Op::Load(_) | Op::Store(_) => (Op::Store(Width::Word), 0),
-            Op::LoadKeyed(_) | Op::StoreKeyed(_) => (Op::StoreKeyed(Size::Word), self.below(4)),
+            Op::LoadKeyed(space, _) | Op::StoreKeyed(space, _) => {
+                (Op::StoreKeyed(space, Size::Word), self.below(4))
+            }
             _ => return 0,
         };
         let first = memory_map::DATA.start + 4 * self.below(1 << 24);

@@ -9,7 +9,7 @@ mod values;
 use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 
-use fxa_cipher::{LINE_BYTES, LineNumber, Randomness, Space};
+use fxa_cipher::{LINE_BYTES, LineNumber, Randomness};
 pub use fxa_isa::Op;
 use fxa_isa::{Pc, encode};
 use fxa_job::{Ending, UnlockedJob};
@@ -71,7 +71,7 @@ pub struct MemoryWord {
     pub address: u32,
     /// What it holds.
     pub word: u32,
-    /// `F` of its address, if it is in keyed memory.
+    /// `F` of its address, if it is in keyed or public memory.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub offset: Option<u32>,
 }
@@ -137,7 +137,7 @@ impl State {
                     let offsets =
                         job.cipher().offsets.memory(LineNumber::containing(space, address));
                     let offset = offsets[address as usize % LINE_BYTES / 4].mask(0).low();
-                    let offset = (space == Space::Keyed).then_some(offset);
+                    let offset = space.is_keyed().then_some(offset);
                     self.memory.push(MemoryWord { address, word, offset });
                 }
             }

@@ -66,7 +66,7 @@ fn a_branch_goes_by_its_test_and_its_diddle_bit_near_and_far() {
 
 #[test]
 fn a_keyed_load_takes_off_the_offset_of_each_word_that_it_touches() {
-    for vector in some("lwk") {
+    for vector in some("lwk").into_iter().chain(some("lwp")) {
         let memory = &vector.before.memory;
         let nominal = memory.iter().map(|word| word.word.wrapping_sub(word.offset.unwrap()));
         let bytes: Vec<_> = nominal.flat_map(u32::to_le_bytes).collect();

@@ -102,8 +102,8 @@ impl<'a> Offsets<'a> {
         instruction.read().for_each(|register| self.read_register(register));
         match step.access {
             Some(access) if access.is_store => {}
-            Some(access @ Access { space: Space::Keyed, .. }) => {
-                words(access).for_each(|address| self.read_keyed(address));
+            Some(access @ Access { space, .. }) if space.is_keyed() => {
+                words(access).for_each(|address| self.read_keyed(space, address));
             }
             Some(access) => words(access).for_each(|address| self.read_plain(address)),
             None if instruction.op == Op::In => self.read_stream(instruction.immediate),
@@ -122,8 +122,8 @@ impl<'a> Offsets<'a> {
                 Location::Memory { space: Space::Plain, address, .. } => {
                     self.set_plain(address, offset);
                 }
-                Location::Memory { space: Space::Keyed, address, .. } => {
-                    self.write_keyed(address);
+                Location::Memory { space, address, .. } => {
+                    self.write_keyed(space, address);
                     continue;
                 }
             }
@@ -147,7 +147,7 @@ impl<'a> Offsets<'a> {
             Op::Move(_) => return operand(0),
             Op::Store(_) => return operand(1),
             Op::Load(_) => return self.plain[&(access?.address + 4 * half as u32)],
-            Op::StoreKeyed(_) => return None,
+            Op::StoreKeyed(..) => return None,
             _ => {}
         }
         let mut sum = instruction.constants[half].form;
@@ -209,22 +209,22 @@ impl<'a> Offsets<'a> {
         }
     }
 
-    fn read_keyed(&mut self, address: u32) {
-        let (line, bit) = self.keyed_word(address);
+    fn read_keyed(&mut self, space: Space, address: u32) {
+        let (line, bit) = self.keyed_word(space, address);
         if !set(&mut line.touched, bit) {
-            self.keyed_input(Source::Memory(Space::Keyed, address));
+            self.keyed_input(Source::Memory(space, address));
         }
     }
 
-    fn write_keyed(&mut self, address: u32) {
-        let (line, bit) = self.keyed_word(address);
+    fn write_keyed(&mut self, space: Space, address: u32) {
+        let (line, bit) = self.keyed_word(space, address);
         let (is_new, is_rewrite) = (!set(&mut line.touched, bit), set(&mut line.written, bit));
         self.counts.keyed.written += u64::from(is_new);
         self.writes.push(Write { kind: WriteKind::Keyed { is_rewrite }, is_new });
     }
 
-    fn keyed_word(&mut self, address: u32) -> (&mut KeyedLine, u16) {
-        let line = self.keyed.entry(LineNumber::containing(Space::Keyed, address)).or_default();
+    fn keyed_word(&mut self, space: Space, address: u32) -> (&mut KeyedLine, u16) {
+        let line = self.keyed.entry(LineNumber::containing(space, address)).or_default();
         (line, 1 << (address as usize % LINE_BYTES / 4))
     }
 

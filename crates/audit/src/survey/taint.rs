@@ -137,8 +137,12 @@ impl Taint {
                 let marks = super::words(access).filter_map(|word| self.plain.get(&word).copied());
                 marks.max().unwrap_or_default()
             }
-            Space::Keyed if address == Mark::Same && !bytes(access).any(is_marked) => Mark::Same,
-            _ if op == Op::LoadKeyed(LoadKind::U8) => Mark::AnyByte,
+            Space::Keyed | Space::Public
+                if address == Mark::Same && !bytes(access).any(is_marked) =>
+            {
+                Mark::Same
+            }
+            _ if matches!(op, Op::LoadKeyed(_, LoadKind::U8)) => Mark::AnyByte,
             _ => Mark::Any,
         }
     }

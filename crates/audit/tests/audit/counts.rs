@@ -86,6 +86,18 @@ fn a_keyed_word_counts_once_by_its_first_access() {
 }
 
 #[test]
+fn a_public_word_counts_apart_from_the_keyed_word_at_its_address() {
+    let text = "
+        add t0 zer zer E[o31+65536]
+        lwk t1 t0 E[o32] E[-o31]
+        lwp t1 t0 E[o33] E[-o31]
+        swk t0 t1 E[-o31+4] E[o33]
+        swp t0 t1 E[-o31+4] E[o33]
+        exit t1 E[o33]";
+    assert_counts(&audit(text, b""), [3, 0], [2, 2]);
+}
+
+#[test]
 fn the_end_of_a_stream_is_one_input_however_often_it_is_read() {
     let text = "in t0 0 E[o31] \n in t0 0 E[o32] \n in t0 0 E[o33] \n exit t0 E[o33]";
     assert_counts(&audit(text, b"x"), [3, 0], [0, 2]);

@@ -1,7 +1,7 @@
 //! Selection for parameters, calls and returns.
 
 use fxa_ir::{Call, Function, InstKind, Operand};
-use fxa_isa::{Op, Operation, Register, Size, Width};
+use fxa_isa::{KeyedSpace, Op, Operation, Register, Size, Width};
 
 use super::{Selector, register_of};
 use crate::abi::{BUFFER, Place, Placer, Side, direct_callee, result_register};
@@ -48,7 +48,8 @@ impl Selector<'_> {
         self.caller = Some(Caller { link, buffer, unnamed: placer.buffer_bytes });
         self.push(Kind::Parameters(received));
         for (parameter, position) in buffered {
-            let load = Op::LoadKeyed(Size::of(self.widths[parameter]).unsigned());
+            let load =
+                Op::LoadKeyed(KeyedSpace::General, Size::of(self.widths[parameter]).unsigned());
             self.push_simple(load, Some(parameter), &[Source::Register(buffer)], position);
         }
         if let Some(place) = self.frame.saved_link {
@@ -79,7 +80,10 @@ impl Selector<'_> {
             match place {
                 Place::Register(register) => passed.push((argument, register)),
                 Place::Buffer(position) => {
-                    let store = Op::StoreKeyed(Size::of(self.function.width(argument)));
+                    let store = Op::StoreKeyed(
+                        KeyedSpace::General,
+                        Size::of(self.function.width(argument)),
+                    );
                     let sources = [Source::Stack, self.source(argument)];
                     self.push_simple(
                         store,

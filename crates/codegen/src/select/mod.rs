@@ -11,7 +11,7 @@ mod prune;
 
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
 use fxa_ir::{self as ir, InstKind, Location, Module, Operand, Symbol, Terminator, Value};
-use fxa_isa::{Comparison, Op, Operation, Width};
+use fxa_isa::{Comparison, KeyedSpace, Op, Operation, Width};
 
 pub use self::frame::FRAME_LIMIT;
 use self::frame::Frame;
@@ -185,12 +185,22 @@ impl Selector<'_> {
             }
             InstKind::Load { kind, address, .. } => {
                 let (base, displacement) = self.address(address);
-                self.push_simple(Op::LoadKeyed(kind), result, &[base], displacement);
+                self.push_simple(
+                    Op::LoadKeyed(KeyedSpace::General, kind),
+                    result,
+                    &[base],
+                    displacement,
+                );
             }
             InstKind::Store { size, address, value, .. } => {
                 let (base, displacement) = self.address(address);
                 let value = self.source(value);
-                self.push_simple(Op::StoreKeyed(size), None, &[base, value], displacement);
+                self.push_simple(
+                    Op::StoreKeyed(KeyedSpace::General, size),
+                    None,
+                    &[base, value],
+                    displacement,
+                );
             }
             InstKind::In(stream) => {
                 self.push(Kind::Simple(Simple {

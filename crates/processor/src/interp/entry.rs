@@ -65,16 +65,16 @@ macro_rules! handlers {
                 SetLess ConstantSetLess AddSetLess => set(Comparison::LtU);
                 Load ConstantLoad AddLoad [Op::Load(Width::Word)] => load(Width::Word);
                 Store ConstantStore AddStore [Op::Store(Width::Word)] => store(Width::Word);
-                LoadI8 ConstantLoadI8 AddLoadI8 [Op::LoadKeyed(LoadKind::I8)] => load_keyed(LoadKind::I8);
-                LoadU8 ConstantLoadU8 AddLoadU8 [Op::LoadKeyed(LoadKind::U8)] => load_keyed(LoadKind::U8);
-                LoadI16 ConstantLoadI16 AddLoadI16 [Op::LoadKeyed(LoadKind::I16)] => load_keyed(LoadKind::I16);
-                LoadU16 ConstantLoadU16 AddLoadU16 [Op::LoadKeyed(LoadKind::U16)] => load_keyed(LoadKind::U16);
-                LoadWord ConstantLoadWord AddLoadWord [Op::LoadKeyed(LoadKind::Word)] => load_keyed(LoadKind::Word);
-                LoadPair ConstantLoadPair AddLoadPair [Op::LoadKeyed(LoadKind::Pair)] => load_keyed(LoadKind::Pair);
-                StoreByte ConstantStoreByte AddStoreByte [Op::StoreKeyed(Size::Byte)] => store_keyed(Size::Byte);
-                StoreHalf ConstantStoreHalf AddStoreHalf [Op::StoreKeyed(Size::Half)] => store_keyed(Size::Half);
-                StoreWord ConstantStoreWord AddStoreWord [Op::StoreKeyed(Size::Word)] => store_keyed(Size::Word);
-                StorePair ConstantStorePair AddStorePair [Op::StoreKeyed(Size::Pair)] => store_keyed(Size::Pair);
+                LoadI8 ConstantLoadI8 AddLoadI8 [Op::LoadKeyed(General, LoadKind::I8)] => load_keyed(Space::Keyed, LoadKind::I8);
+                LoadU8 ConstantLoadU8 AddLoadU8 [Op::LoadKeyed(General, LoadKind::U8)] => load_keyed(Space::Keyed, LoadKind::U8);
+                LoadI16 ConstantLoadI16 AddLoadI16 [Op::LoadKeyed(General, LoadKind::I16)] => load_keyed(Space::Keyed, LoadKind::I16);
+                LoadU16 ConstantLoadU16 AddLoadU16 [Op::LoadKeyed(General, LoadKind::U16)] => load_keyed(Space::Keyed, LoadKind::U16);
+                LoadWord ConstantLoadWord AddLoadWord [Op::LoadKeyed(General, LoadKind::Word)] => load_keyed(Space::Keyed, LoadKind::Word);
+                LoadPair ConstantLoadPair AddLoadPair [Op::LoadKeyed(General, LoadKind::Pair)] => load_keyed(Space::Keyed, LoadKind::Pair);
+                StoreByte ConstantStoreByte AddStoreByte [Op::StoreKeyed(General, Size::Byte)] => store_keyed(Space::Keyed, Size::Byte);
+                StoreHalf ConstantStoreHalf AddStoreHalf [Op::StoreKeyed(General, Size::Half)] => store_keyed(Space::Keyed, Size::Half);
+                StoreWord ConstantStoreWord AddStoreWord [Op::StoreKeyed(General, Size::Word)] => store_keyed(Space::Keyed, Size::Word);
+                StorePair ConstantStorePair AddStorePair [Op::StoreKeyed(General, Size::Pair)] => store_keyed(Space::Keyed, Size::Pair);
                 BranchEq ConstantBranchEq AddBranchEq => branch(Comparison::Eq, Width::Word);
                 BranchLess ConstantBranchLess AddBranchLess => branch(Comparison::LtU, Width::Word);
                 GarbledEq ConstantGarbledEq AddGarbledEq => garbled(Comparison::Eq);
@@ -116,6 +116,16 @@ macro_rules! handlers {
                 I32ToD [Op::Compute(Operation::I32ToD)] => compute(Shape::of(Operation::I32ToD));
                 LoadTwo [Op::Load(Width::Pair)] => load(Width::Pair);
                 StoreTwo [Op::Store(Width::Pair)] => store(Width::Pair);
+                LoadI8Public [Op::LoadKeyed(Public, LoadKind::I8)] => load_keyed(Space::Public, LoadKind::I8);
+                LoadU8Public [Op::LoadKeyed(Public, LoadKind::U8)] => load_keyed(Space::Public, LoadKind::U8);
+                LoadI16Public [Op::LoadKeyed(Public, LoadKind::I16)] => load_keyed(Space::Public, LoadKind::I16);
+                LoadU16Public [Op::LoadKeyed(Public, LoadKind::U16)] => load_keyed(Space::Public, LoadKind::U16);
+                LoadWordPublic [Op::LoadKeyed(Public, LoadKind::Word)] => load_keyed(Space::Public, LoadKind::Word);
+                LoadPairPublic [Op::LoadKeyed(Public, LoadKind::Pair)] => load_keyed(Space::Public, LoadKind::Pair);
+                StoreBytePublic [Op::StoreKeyed(Public, Size::Byte)] => store_keyed(Space::Public, Size::Byte);
+                StoreHalfPublic [Op::StoreKeyed(Public, Size::Half)] => store_keyed(Space::Public, Size::Half);
+                StoreWordPublic [Op::StoreKeyed(Public, Size::Word)] => store_keyed(Space::Public, Size::Word);
+                StorePairPublic [Op::StoreKeyed(Public, Size::Pair)] => store_keyed(Space::Public, Size::Pair);
                 BranchEqL => branch(Comparison::EqL, Width::Pair);
                 BranchLessL => branch(Comparison::LtUL, Width::Pair);
                 BranchEqF => branch(Comparison::EqF, Width::Word);
@@ -149,6 +159,7 @@ macro_rules! define_kinds {
         impl Kind {
             /// The handler that runs `op` just as it stands.
             pub fn of(op: fxa_isa::Op) -> Option<Self> {
+                use fxa_isa::KeyedSpace::{General, Public};
                 use fxa_isa::{LoadKind, Op, Operation, Size, Width};
                 match op {
                     $($($op => Some(Self::$kind),)?)*

@@ -406,16 +406,16 @@ impl<'a, const WIDE: bool> Cursor<'a, WIDE> {
     }
 
     #[inline(always)]
-    fn load_keyed(&mut self, kind: LoadKind) -> Flow {
+    fn load_keyed(&mut self, space: Space, kind: LoadKind) -> Flow {
         let (size, width) = (kind.size(), kind.size().width());
-        let place = self.locate(Space::Keyed, self.entry().k[width.words()], size)?;
+        let place = self.locate(space, self.entry().k[width.words()], size)?;
         self.write(width, extend(kind, self.read(place, size)))
     }
 
     #[inline(always)]
-    fn store_keyed(&mut self, size: Size) -> Flow {
+    fn store_keyed(&mut self, space: Space, size: Size) -> Flow {
         let entry = self.entry();
-        let place = self.locate(Space::Keyed, entry.k[0], size)?;
+        let place = self.locate(space, entry.k[0], size)?;
         self.store_at(place, size, &entry.k[1..])
     }
 }

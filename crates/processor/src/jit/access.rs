@@ -38,7 +38,7 @@ impl Translator<'_> {
         let instruction = *self.flow.at(pc);
         let Decoded { result, operands, constants, .. } = instruction;
         let Transfer { space, size, is_store } = transfer;
-        let (e, width, keyed) = (&mut self.emitter, size.width(), space == Space::Keyed);
+        let (e, width, keyed) = (&mut self.emitter, size.width(), space.is_keyed());
         let is_float = self.needs.float_loads.binary_search(&pc).is_ok();
         let ty = match size {
             Size::Byte => I8,
@@ -116,7 +116,7 @@ impl Translator<'_> {
             // The low bits of this are all set if the line is absent, and else clear.
             let distance = e.add(entry, CacheView::PRESENT.wrapping_neg());
             let both = e.ins().bor(distance, wide);
-            let fails = if space == Space::Keyed && (size == Size::Pair || self.style.unaligned) {
+            let fails = if space.is_keyed() && (size == Size::Pair || self.style.unaligned) {
                 let within = e.ins().band_imm_u(both, LINE_BYTES as i64 - 1);
                 let last = LINE_BYTES as i64 - i64::from(size.bytes());
                 e.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, within, last)
@@ -210,7 +210,7 @@ impl Translator<'_> {
         halves(result, width).for_each(|(register, place)| high.load(e, register, place));
         let loaded = e.load(access.ty, place);
         Some(match op {
-            Op::LoadKeyed(kind) if let Some(extension) = kind.extension() => {
+            Op::LoadKeyed(_, kind) if let Some(extension) = kind.extension() => {
                 extend(e, extension.result(), loaded)
             }
             _ => loaded,

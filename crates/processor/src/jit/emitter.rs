@@ -151,7 +151,10 @@ impl<'f> Emitter<'f> {
     pub fn element(&mut self, offset: usize, index: Value, shift: i64) -> Place {
         let scaled = if shift == 0 { index } else { self.ins().ishl_imm_u(index, shift) };
         let base = self.base;
-        Place(self.ins().iadd(base, scaled), 0).plus(offset)
+        let pointer = self.ins().iadd(base, scaled);
+        // The high lanes of a large cache lie beyond the reach of a displacement.
+        let far = if offset > i32::MAX as usize - 4096 { offset } else { 0 };
+        Place(self.add(pointer, far as u64), 0).plus(offset - far)
     }
 
     pub fn load(&mut self, ty: Type, Place(pointer, offset): Place) -> Value {

@@ -86,7 +86,7 @@ impl Needs {
             need.seen |= if leaves { Set::MAX } else { 0 };
             for pc in block.body.clone().rev() {
                 let instruction = flow.at(pc);
-                if let (Op::LoadKeyed(kind), Some(wish)) =
+                if let (Op::LoadKeyed(_, kind), Some(wish)) =
                     (instruction.op, need.wishes[instruction.result.index()])
                     && wish.scalar.is_float()
                     && wish.scalar.width().bytes() == kind.size().bytes()

@@ -108,8 +108,12 @@ pub(super) unsafe extern "C" fn slow_access(state: *mut State) {
 fn access(state: &mut State, memory: &mut Memory, transfer: Transfer) -> Result<(), Trap> {
     let (address, Transfer { space, size, is_store }) = (state.address, transfer);
     match (space, is_store) {
-        (Space::Keyed, false) => state.value = memory.load_keyed(address, size)?,
-        (Space::Keyed, true) => memory.store_keyed(address, size, state.value)?,
+        (Space::Keyed | Space::Public, false) => {
+            state.value = memory.load_keyed(space, address, size)?
+        }
+        (Space::Keyed | Space::Public, true) => {
+            memory.store_keyed(space, address, size, state.value)?
+        }
         (Space::Plain, false) => {
             let words = memory.load_plain(address, size.width())?;
             state.value = u64::from(words[0].low()) | u64::from(words[1].low()) << 32;

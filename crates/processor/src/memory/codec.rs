@@ -1,8 +1,7 @@
 //! The edge of the core: a line gains `F` and is encrypted as it leaves, and the reverse as it enters.
 
 use fxa_cipher::{
-    Block, Ciphertext, ForeignWord, JobCipher, LINE_WORDS, LineNumber, Masked, Padding, Space,
-    WordCipher,
+    Block, Ciphertext, ForeignWord, JobCipher, LINE_WORDS, LineNumber, Masked, Padding, WordCipher,
 };
 use fxa_job::Line;
 
@@ -48,7 +47,7 @@ impl Codec {
 
     #[inline]
     fn count(&mut self, line: LineNumber) {
-        let offsets = if line.space() == Space::Keyed { self.blocks_for_offsets } else { 0 };
+        let offsets = if line.space().is_keyed() { self.blocks_for_offsets } else { 0 };
         self.aes_blocks += self.blocks_per_line + offsets;
     }
 
@@ -65,7 +64,7 @@ impl Codec {
     #[inline(never)]
     fn encrypt_portably(&self, line: LineNumber, nonce: u64, frame: &Frame, blocks: &mut [Block]) {
         let mut words: Line = std::array::from_fn(|index| frame.word(index));
-        if line.space() == Space::Keyed {
+        if line.space().is_keyed() {
             for (word, offset) in words.iter_mut().zip(&self.job.offsets.memory(line)) {
                 *word = offset.mask(word.low());
             }
@@ -99,7 +98,7 @@ impl Codec {
         mut frame: Frame,
     ) -> Result<(), ForeignWord> {
         let mut words = self.run.decrypt_line(blocks, Padding::line(nonce))?;
-        if line.space() == Space::Keyed {
+        if line.space().is_keyed() {
             for (word, offset) in words.iter_mut().zip(&self.job.offsets.memory(line)) {
                 *word = Masked::default().plus(offset.unmask(*word));
             }
@@ -108,9 +107,9 @@ impl Codec {
         Ok(())
     }
 
-    /// A line never written holds `F` in either space, which in the keyed one is nominal zero.
+    /// A line never written holds `F` in every space, which in a keyed one is nominal zero.
     pub fn blank(&mut self, line: LineNumber, mut frame: Frame) {
-        if line.space() == Space::Keyed {
+        if line.space().is_keyed() {
             return frame.low.fill(0);
         }
         self.aes_blocks += self.blocks_for_offsets;

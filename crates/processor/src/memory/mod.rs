@@ -103,17 +103,29 @@ impl Memory {
 
     /// The nominal bytes at any alignment, zero-extended.
     #[inline]
-    pub fn load_keyed(&mut self, address: u32, size: Size) -> Result<u64, Trap> {
-        self.access_keyed(address, size, None)
+    pub fn load_keyed(&mut self, space: Space, address: u32, size: Size) -> Result<u64, Trap> {
+        self.access_keyed(space, address, size, None)
     }
 
     #[inline]
-    pub fn store_keyed(&mut self, address: u32, size: Size, value: u64) -> Result<(), Trap> {
-        self.access_keyed(address, size, Some(value)).map(drop)
+    pub fn store_keyed(
+        &mut self,
+        space: Space,
+        address: u32,
+        size: Size,
+        value: u64,
+    ) -> Result<(), Trap> {
+        self.access_keyed(space, address, size, Some(value)).map(drop)
     }
 
     /// Returns the bytes that were there, and puts any that are `stored` in their place.
-    fn access_keyed(&mut self, address: u32, size: Size, stored: Option<u64>) -> Result<u64, Trap> {
+    fn access_keyed(
+        &mut self,
+        space: Space,
+        address: u32,
+        size: Size,
+        stored: Option<u64>,
+    ) -> Result<u64, Trap> {
         check(address, size.bytes())?;
         let (mut done, mut loaded) = (0, 0);
         while done < size.bytes() {
@@ -124,7 +136,7 @@ impl Memory {
             let start = within.min(LINE_BYTES as u32 - 8);
             let shift = 8 * (within - start);
             let mask = u64::MAX >> (64 - 8 * length) << shift;
-            let line = LineNumber::containing(Space::Keyed, address);
+            let line = LineNumber::containing(space, address);
             self.with_line(line, stored.is_some(), |frame| {
                 let bytes = frame.low[start as usize..].first_chunk_mut().expect("eight are left");
                 let old = u64::from_le_bytes(*bytes);

@@ -19,11 +19,15 @@ fn any_register(dice: &mut Dice, width: Width) -> &'static str {
     }
 }
 
+fn is_access(op: Op) -> bool {
+    matches!(op, Op::Load(_) | Op::Store(_) | Op::LoadKeyed(..) | Op::StoreKeyed(..))
+}
+
 /// Any opcode on any registers. Addresses are mostly good, and mostly near the edge of a line.
 fn any_instruction(dice: &mut Dice) -> String {
-    let memory = ["lw", "ll", "sw", "sl", "lbk", "lhuk", "lwk", "llk", "sbk", "shk", "swk", "slk"];
+    let memory = Vec::from_iter(Op::ALL.iter().copied().filter(|&op| is_access(op)));
     let op = match dice.below(4) {
-        0 => Op::named(dice.pick(&memory)).unwrap(),
+        0 => dice.pick(&memory),
         1 => Op::named(dice.pick(&["add", "add", "sub", "mov", "addil", "out", "in"])).unwrap(),
         _ => dice.pick(Op::ALL),
     };
@@ -46,9 +50,7 @@ fn any_instruction(dice: &mut Dice) -> String {
         Immediate::None => {}
     }
     let mut nominal = dice.below(5) as u32;
-    if matches!(op, Op::Load(_) | Op::Store(_) | Op::LoadKeyed(_) | Op::StoreKeyed(_))
-        && dice.below(40) != 0
-    {
+    if is_access(op) && dice.below(40) != 0 {
         fields[first_operand] = "a0".into();
         let skew = if matches!(op, Op::Load(_) | Op::Store(_)) { 0 } else { dice.below(4) };
         let base = dice.pick(&[0x10000, 0xbfff_fe00, 0xfeff_0000, 0xfffe_fe00]);

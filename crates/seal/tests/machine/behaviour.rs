@@ -44,9 +44,19 @@ fn copies_keep_the_offset() {
 }
 
 #[test]
-fn the_two_spaces_are_apart_and_keyed_memory_starts_as_zero() {
-    let text = "add t0 zer zer +5\n sw a0 t0 +0x10000\n lwk t1 a0 +0x10000\n exit t1";
-    assert_eq!(ending(text), Ending::Exit(0));
+fn the_spaces_are_apart_and_the_keyed_ones_start_as_zero() {
+    for (store, load) in [("sw", "lwk"), ("sw", "lwp"), ("swk", "lwp"), ("swp", "lwk")] {
+        let text =
+            format!("add t0 zer zer +5\n {store} a0 t0 +0x10000\n {load} t1 a0 +0x10000\n exit t1");
+        assert_eq!(ending(&text), Ending::Exit(0));
+    }
+}
+
+#[test]
+fn keyed_and_public_memory_have_their_own_first_contents() {
+    let text = "lwk t0 a0 +0x10000\n lwp t1 a0 +0x10000\n sub t0 t0 t1\n exit t0
+        .data 0x10000\n.bytes 09000000\n.public_data 0x10000\n.bytes 02000000";
+    assert_eq!(ending(text), Ending::Exit(7));
 }
 
 #[test]

@@ -281,7 +281,7 @@ fn branches_match_rust_whichever_way_they_are_diddled() {
 }
 
 #[test]
-fn keyed_memory_is_an_array_of_bytes_at_any_alignment() {
+fn keyed_and_public_memory_are_arrays_of_bytes_at_any_alignment() {
     const BASE: usize = 0x30000;
     let (mut dice, mut text) = (Dice::new(3), String::new());
     let (mut bytes, mut expected) = ([0u8; 400], Vec::new());
@@ -309,4 +309,7 @@ fn keyed_memory_is_an_array_of_bytes_at_any_alignment() {
         expected.push(value);
     }
     assert_eq!(printed(&text, Width::Pair), expected);
+    // Printing, which is through `a5`, stays keyed.
+    let public = text.replace("k ", "p ").replace("p a5", "k a5");
+    assert_eq!(printed(&public, Width::Pair), expected);
 }

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use fxa_cipher::{LineNumber, OffsetBits, Randomness};
-use fxa_isa::{Half, Op, Operation, Pc, Register, Role};
+use fxa_cipher::{LineNumber, OffsetBits, Randomness, Space};
+use fxa_isa::{Half, Op, Operation, Pc, Register, Role, memory_map};
 use fxa_job::UnlockedJob;
 use fxa_processor::{Engine, Options, Processor, ProcessorError};
 use fxa_program::{Constant, DebugInfo, Form, Program};
@@ -148,14 +148,20 @@ pub fn state(job: &UnlockedJob, processor: &mut Processor) -> Result<State, u64>
     let cipher = job.key().run_cipher(bits, &snapshot.salt);
     let register = |register| snapshot.image.register(&cipher, register).unwrap().reveal(bits);
     let lines = snapshot.image.decrypt_lines(job.cipher(), &cipher).map(Result::unwrap);
-    // An engine may leave out a line that reads as if it had never been written.
+    // Stores to the jit's stack window set no dirty flag, so it leaves out a line of the plain stack
+    // that reads as if it had never been written. Anywhere else, all must have the same lines.
+    let may_be_absent = |line: LineNumber| {
+        line.space() == Space::Plain && memory_map::STACK.contains(&line.address())
+    };
     let blank = |line| job.cipher().offsets.memory(line).map(|offset| offset.mask(0).reveal(bits));
     let lines = lines.map(|(line, words)| (line, words.map(|word| word.reveal(bits))));
     Ok(State {
         pc: snapshot.pc,
         steps: snapshot.steps,
         registers: Register::all().map(register).collect(),
-        memory: lines.filter(|&(line, words)| words != blank(line)).collect(),
+        memory: lines
+            .filter(|&(line, words)| !may_be_absent(line) || words != blank(line))
+            .collect(),
     })
 }
 

@@ -3,7 +3,7 @@
 use std::arch::x86_64::*;
 
 use bytemuck::cast;
-use fxa_cipher::{Block, ForeignWord, LINE_BYTES, LINE_WORDS, LineNumber, Padding, Space};
+use fxa_cipher::{Block, ForeignWord, LINE_BYTES, LINE_WORDS, LineNumber, Padding};
 
 use super::{Schedule, VectorCodec, each};
 
@@ -15,7 +15,7 @@ impl VectorCodec {
     #[inline]
     #[target_feature(enable = "avx2,vaes")]
     fn offsets(&self, line: LineNumber) -> Lanes {
-        let (Some(keys), Space::Keyed) = (&self.offsets, line.space()) else {
+        let (Some(keys), true) = (&self.offsets, line.space().is_keyed()) else {
             return [_mm256_setzero_si256(); 2];
         };
         let first = _mm256_zextsi128_si256(_mm_cvtsi32_si128(4 * line.get() as i32));

@@ -4,7 +4,7 @@
 use std::arch::x86_64::*;
 
 use bytemuck::cast;
-use fxa_cipher::{Block, ForeignWord, LINE_BYTES, LINE_WORDS, LineNumber, Padding, Space};
+use fxa_cipher::{Block, ForeignWord, LINE_BYTES, LINE_WORDS, LineNumber, Padding};
 
 use super::{Schedule, VectorCodec, each};
 
@@ -16,7 +16,7 @@ impl VectorCodec {
     #[inline]
     #[target_feature(enable = "avx512f,vaes")]
     fn all_offsets(&self, line: LineNumber) -> __m512i {
-        let (Some(keys), Space::Keyed) = (&self.offsets, line.space()) else {
+        let (Some(keys), true) = (&self.offsets, line.space().is_keyed()) else {
             return _mm512_setzero_si512();
         };
         let first = _mm512_maskz_set1_epi32(WORD_LANES, 4 * line.get() as i32);
