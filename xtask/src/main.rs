@@ -3,6 +3,7 @@
 mod bench;
 mod csmith;
 mod expect;
+mod generated;
 mod mir;
 mod process;
 mod scale;
@@ -26,6 +27,8 @@ enum Task {
     Suite(suite::Options),
     /// Compare random programs from Csmith with gcc
     Csmith(csmith::Options),
+    /// Compare generated programs with gcc, and their oblivious runs with each other
+    Generated(generated::Options),
     /// Time programs beside `gcc -m32 -O2` and qemu-i386
     Bench(bench::Options),
     /// Measure how compile time and memory grow with the source
@@ -43,6 +46,7 @@ fn main() -> anyhow::Result<ExitCode> {
         Task::Expect(options) => expect::run(&options)?,
         Task::Suite(options) => suite::run(&options)?,
         Task::Csmith(options) => csmith::run(&options)?,
+        Task::Generated(options) => generated::run(&options)?,
         Task::Bench(options) => bench::run(&options)?,
         Task::Scale(options) => scale::run(&options)?,
         Task::Storms(options) => storms::run(&options)?,

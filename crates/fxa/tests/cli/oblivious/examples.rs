@@ -36,9 +36,9 @@ fn check(name: &str, mut input: impl FnMut(&mut Random) -> Vec<u8>, model: fn(&[
             let (usual, shape) = observe(&plain, &input);
             assert_eq!(usual, answer);
             assert_eq!(run(&straight, &input), answer);
-            plain_shapes.insert(shape);
+            plain_shapes.insert(shape.trace);
         }
-        hidden_shapes.insert(shape);
+        hidden_shapes.insert(shape.trace);
         outputs.insert(answer.stdout);
     }
     assert_eq!(hidden_shapes.len(), 1);
