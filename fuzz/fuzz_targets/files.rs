@@ -99,8 +99,8 @@ fn retag(kind: FileKind, key: &JobKey, body: &[u8]) -> Vec<u8> {
     let mut body = body.to_vec();
     if let Some((header, hidden)) = body.split_first_chunk_mut::<64>() {
         let salt = Salt(*header[16..].first_chunk().unwrap());
-        key.protect(kind, &salt, &[], hidden);
-        header[48..].copy_from_slice(&key.protect(kind, &salt, &[], hidden));
+        key.protect(&kind.header(), &salt, &[], hidden);
+        header[48..].copy_from_slice(&key.protect(&kind.header(), &salt, &[], hidden));
     }
     kind.wrap(&body)
 }

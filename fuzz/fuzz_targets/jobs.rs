@@ -85,7 +85,7 @@ fn instruction(dice: &mut Unstructured) -> Result<Instruction<Constant>> {
     let mut instruction = Instruction::new(op, result, &operands, constants);
     instruction.immediate = match layout.immediate {
         Immediate::None => 0,
-        Immediate::Stream if op == Op::In => *dice.choose(&[0, 3, 4])?,
+        Immediate::Stream if op.takes_input() => *dice.choose(&[0, 3, 4, 7])?,
         Immediate::Stream => *dice.choose(&[1, 2, 5])?,
         _ => dice.arbitrary::<u8>()?.into(),
     };

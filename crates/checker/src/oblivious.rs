@@ -3,7 +3,7 @@
 //!
 //! The idea is to run the code on dependences. Each register, and each word of the plain frame,
 //! holds the set of things that its value may come from: a secret, or what the function was given.
-//! Whatever `in` gives is secret, and so is whatever is loaded from any other memory, so the check
+//! Every byte of input is secret, and so is whatever is loaded from any other memory, so the check
 //! needs to know nothing of pointers. A function's summary says what its results come from, and
 //! which of the things it was given must be public. Summaries grow until none changes.
 //!
@@ -15,7 +15,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
-use fxa_isa::{Instruction, KeyedSpace, Op, Operation, Pc, Register, Role, Width};
+use fxa_isa::{Instruction, KeyedSpace, Op, Operation, Pc, Register, Role, Stream, Width};
 use fxa_program::{Constant, Program};
 use rustc_hash::FxHashMap;
 
@@ -251,6 +251,9 @@ impl Walker<'_> {
                 [Word { sources: all, address: place(0) }; 2]
             }
             Op::Move(_) => [first, first.high()].map(|register| state.registers[register.index()]),
+            // The length of each stream is public, and so is all of the stream of lengths.
+            Op::More => [Word::default(); 2],
+            Op::In if instruction.immediate == Stream::Lengths.number() => [Word::default(); 2],
             Op::In => [Word::from(SECRET); 2],
             Op::Load(_) => [0, 4].map(|bytes| match place(bytes) {
                 Some((Base::Stack, at)) => {

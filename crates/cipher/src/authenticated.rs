@@ -1,7 +1,7 @@
 //! Authenticating a file whole, with AES-128-GCM under a key made for that file alone.
 
 use aes_gcm::{AeadInOut, Aes128Gcm, KeyInit};
-use fxa_format::FileKind;
+use fxa_format::Header;
 
 use crate::{JobKey, Salt};
 
@@ -15,19 +15,19 @@ pub struct Forged;
 
 impl JobKey {
     /// The salt makes the key new, so the nonce can be zero.
-    fn file_cipher(&self, kind: FileKind, salt: &Salt) -> Aes128Gcm {
-        Aes128Gcm::new(self.derive("file", &[&kind.header(), &salt.0]).expose().into())
+    fn file_cipher(&self, header: &Header, salt: &Salt) -> Aes128Gcm {
+        Aes128Gcm::new(self.derive("file", &[header, &salt.0]).expose().into())
     }
 
     /// Encrypts `hidden` in place, and returns a tag over it and `visible`. `salt` must be fresh.
     pub fn protect(
         &self,
-        kind: FileKind,
+        header: &Header,
         salt: &Salt,
         visible: &[u8],
         hidden: &mut [u8],
     ) -> [u8; TAG_BYTES] {
-        (self.file_cipher(kind, salt))
+        (self.file_cipher(header, salt))
             .encrypt_inout_detached(&Default::default(), visible, hidden.into())
             .expect("a file in memory is under GCM's 64 GiB")
             .into()
@@ -36,13 +36,13 @@ impl JobKey {
     /// Checks the tag that [`JobKey::protect`] returned, and then decrypts `hidden` in place.
     pub fn verify(
         &self,
-        kind: FileKind,
+        header: &Header,
         salt: &Salt,
         visible: &[u8],
         hidden: &mut [u8],
         tag: &[u8; TAG_BYTES],
     ) -> Result<(), Forged> {
-        (self.file_cipher(kind, salt))
+        (self.file_cipher(header, salt))
             .decrypt_inout_detached(&Default::default(), visible, hidden.into(), tag.into())
             .map_err(|_| Forged)
     }

@@ -10,6 +10,9 @@ use serde::de::Deserialize;
 const MAGIC_BYTES: usize = 8;
 const HEADER_BYTES: usize = MAGIC_BYTES + 4;
 
+/// A magic number and a version.
+pub type Header = [u8; HEADER_BYTES];
+
 /// The kinds of file that fxa writes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -80,10 +83,10 @@ impl FileKind {
             Self::Program => (b"\x89FXAPRG\n", 2, "program"),
             Self::Identity => (b"\x89FXAKEY\n", 1, "private key"),
             Self::PublicKey => (b"\x89FXAPUB\n", 1, "public key"),
-            Self::Job => (b"\x89FXAJOB\n", 1, "job"),
+            Self::Job => (b"\x89FXAJOB\n", 2, "job"),
             Self::Secret => (b"\x89FXASEC\n", 1, "secret"),
             Self::Result => (b"\x89FXARES\n", 1, "result"),
-            Self::Checkpoint => (b"\x89FXACKP\n", 1, "checkpoint"),
+            Self::Checkpoint => (b"\x89FXACKP\n", 2, "checkpoint"),
         }
     }
 
@@ -105,18 +108,30 @@ impl FileKind {
 
     /// The magic number and the version, for a format that authenticates them.
     #[doc(hidden)]
-    pub fn header(self) -> [u8; HEADER_BYTES] {
+    pub fn header(self) -> Header {
+        self.header_as(self.version())
+    }
+
+    /// The same for a file of any version.
+    #[doc(hidden)]
+    pub fn header_as(self, version: u32) -> Header {
         let mut header = [0; HEADER_BYTES];
         header[..MAGIC_BYTES].copy_from_slice(self.description().0);
-        header[MAGIC_BYTES..].copy_from_slice(&self.version().to_le_bytes());
+        header[MAGIC_BYTES..].copy_from_slice(&version.to_le_bytes());
         header
     }
 
     /// Puts `body` in an envelope.
     #[doc(hidden)]
     pub fn wrap(self, body: &[u8]) -> Vec<u8> {
+        self.wrap_as(self.version(), body)
+    }
+
+    /// The same for a body of any version.
+    #[doc(hidden)]
+    pub fn wrap_as(self, version: u32, body: &[u8]) -> Vec<u8> {
         let mut file = Vec::with_capacity(HEADER_BYTES + body.len() + 4);
-        file.extend(self.header());
+        file.extend(self.header_as(version));
         file.extend(body);
         file.extend(crc32fast::hash(&file).to_le_bytes());
         file

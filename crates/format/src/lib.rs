@@ -4,4 +4,4 @@ mod atomic;
 mod envelope;
 
 pub use atomic::{Access, Existing, StagedFile, write_atomically};
-pub use envelope::{FileKind, FormatError};
+pub use envelope::{FileKind, FormatError, Header};

@@ -138,7 +138,8 @@ impl<K> Instruction<K> {
             return Err(InvalidInstruction::ConstantCount(mnemonic, layout.constants.len()));
         }
         if layout.immediate == Immediate::Stream
-            && Stream::from_number(self.immediate).map(Stream::is_input) != Some(self.op == Op::In)
+            && Stream::from_number(self.immediate).map(Stream::is_input)
+                != Some(self.op.takes_input())
         {
             return Err(InvalidInstruction::Stream(mnemonic, self.immediate));
         }

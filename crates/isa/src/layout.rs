@@ -137,7 +137,7 @@ impl Layout {
             Op::Call => call(&[]).with(Immediate::Absolute),
             Op::CallIndirect => call(&[Word]),
             Op::Return | Op::Exit => Self::general(None, &[Word]),
-            Op::In => Self::general(Some(Word), &[]).with(Immediate::Stream),
+            Op::In | Op::More => Self::general(Some(Word), &[]).with(Immediate::Stream),
             Op::Out => Self::general(None, &[Word]).with(Immediate::Stream),
             Op::Enter | Op::Nop => Self::copying(None, &[]),
         }
@@ -150,6 +150,11 @@ impl Layout {
 }
 
 impl Op {
+    /// Whether its immediate names an input stream.
+    pub const fn takes_input(self) -> bool {
+        matches!(self, Self::In | Self::More)
+    }
+
     /// The opcode's registers, immediate and constants.
     #[inline]
     pub fn layout(self) -> &'static Layout {

@@ -20,11 +20,15 @@ pub enum Stream {
     /// Output whose length is secret, as pairs of bytes. The first names the stream that the
     /// second belongs to, or is 0 if the second is padding, or is [`Stream::OVERRUN`].
     Guarded,
+    /// All that is public about the arguments and the files, as 32-bit numbers: how many arguments
+    /// there are and the length of each without its NUL, then how many files and for each the
+    /// length of its name and of its contents.
+    Lengths,
 }
 
 impl Stream {
     /// Every stream, in the order of their numbers.
-    pub const ALL: [Self; 7] = [
+    pub const ALL: [Self; 8] = [
         Self::Stdin,
         Self::Stdout,
         Self::Stderr,
@@ -32,6 +36,7 @@ impl Stream {
         Self::FilesIn,
         Self::FilesOut,
         Self::Guarded,
+        Self::Lengths,
     ];
 
     /// On [`Stream::Guarded`], marks the eight bytes that name a loop which passed its bound: its
@@ -50,6 +55,6 @@ impl Stream {
 
     /// Whether the program reads this stream. It writes the others.
     pub const fn is_input(self) -> bool {
-        matches!(self, Self::Stdin | Self::Arguments | Self::FilesIn)
+        matches!(self, Self::Stdin | Self::Arguments | Self::FilesIn | Self::Lengths)
     }
 }

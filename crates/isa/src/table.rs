@@ -47,6 +47,8 @@ pub enum Op {
     Enter,
     /// Reads a byte of input.
     In,
+    /// Asks whether an input stream has another byte.
+    More,
     /// Writes a byte of output.
     Out,
     /// Ends the run.
@@ -235,6 +237,7 @@ opcodes! {
         0x0c "in" [Op::In] "`r0 ← byte + k0`, with the next byte of stream `i`, or −1 at its end";
         0x0d "out" [Op::Out] "append the low byte of `r1 − k1` to stream `i`";
         0x0e "exit" [Op::Exit] "end the run with status `r1 − k1`";
+        0x0f "more" [Op::More] "`r0 ← 1 + k0` if stream `i` has another byte, else `r0 ← k0`";
         0x10 "lw" [Op::Load(Width::Word)] "`r0 ← plain[r1 + k1]`";
         0x11 "ll" [Op::Load(Width::Pair)] "`r0 ← plain[r1 + k1]`, two words";
         0x12 "sw" [Op::Store(Width::Word)] "`plain[r1 + k1] ← r2`";

@@ -22,7 +22,7 @@ fn instruction(op: Op, picks: [usize; 4], number: i32, blocks: [u128; 7]) -> Ins
     let constants = blocks.into_iter().take(layout.constants.len());
     let immediate = match layout.immediate {
         Immediate::None => 0,
-        Immediate::Stream if op == Op::In => Stream::Arguments.number(),
+        Immediate::Stream if op.takes_input() => Stream::Arguments.number(),
         Immediate::Stream => Stream::Stderr.number(),
         _ => number,
     };

@@ -6,12 +6,12 @@ use fxa_isa::Pc;
 
 use crate::locked::Locked;
 use crate::wire::Put;
-use crate::{Image, JobError, PerInput, UnlockedJob};
+use crate::{Image, JobError, PerInput, UnlockedJob, version1};
 
 const KIND: FileKind = FileKind::Checkpoint;
 
 /// No run gets this far. A job's sealer can forge its checkpoints, and must not overflow the count.
-const MOST_STEPS: u64 = 1 << 62;
+pub(crate) const MOST_STEPS: u64 = 1 << 62;
 
 /// The whole state of a run. It does not depend on the engine or the cache.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -51,11 +51,14 @@ impl Checkpoint {
     pub fn unlock(&self, job: &UnlockedJob) -> Result<Snapshot, JobError> {
         let bits = job.contents().masking.bits;
         self.0.unlock(job.key(), JobError::WrongJob, |reader| {
+            if self.0.version == 1 {
+                return version1::checkpoint(reader, bits);
+            }
             Some(Snapshot {
                 salt: Salt(reader.array()?),
                 pc: reader.u32()?,
                 steps: reader.u64().filter(|&steps| steps <= MOST_STEPS)?,
-                input_read: PerInput([reader.u64()?, reader.u64()?, reader.u64()?]),
+                input_read: PerInput([reader.u64()?, reader.u64()?, reader.u64()?, reader.u64()?]),
                 image: Image::read(reader, bits)?,
                 output: reader.ciphertexts(bits)?,
             })

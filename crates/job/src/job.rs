@@ -10,15 +10,21 @@ use fxa_format::{FileKind, FormatError};
 use fxa_isa::Pc;
 
 use crate::wire::{Put, Reader};
-use crate::{Code, Image, JobError, PerInput};
+use crate::{Code, Image, JobError, PerInput, version1};
 
 const KIND: FileKind = FileKind::Job;
+
+// The bits of the byte of flags.
+const NO_OFFSETS: u8 = 1;
+const CONSTANT_TIME: u8 = 2;
 
 /// What a job holds. The operator can read all of it, and every word in it is ciphertext.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct JobContents {
     /// How its words are masked.
     pub masking: Masking,
+    /// Whether no branch, address or timing of the host may depend on a value in the run.
+    pub constant_time: bool,
     /// Where the run starts.
     pub entry: Pc,
     /// The instructions.
@@ -32,6 +38,7 @@ pub struct JobContents {
 /// A job as it travels. Nothing in it can run until it is unlocked.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Job {
+    version: u32,
     header: Header,
     /// The header and the contents, which is what the tag covers, and then the tag.
     bytes: Vec<u8>,
@@ -77,7 +84,9 @@ impl JobContents {
         let word_bytes: usize = words.map(|words| words.as_bytes().len()).sum();
         // The rest is lengths, flags and the tag.
         file.reserve(self.code.encoded_bytes() + word_bytes + 128);
-        file.extend([self.masking.bits.get() as u8, self.masking.insecure_no_offsets.into()]);
+        let flags = (u8::from(self.masking.insecure_no_offsets) * NO_OFFSETS)
+            | (u8::from(self.constant_time) * CONSTANT_TIME);
+        file.extend([self.masking.bits.get() as u8, flags]);
         file.extend(self.entry.to_le_bytes());
         self.code.write(file);
         self.image.write(file);
@@ -85,14 +94,16 @@ impl JobContents {
     }
 
     fn read(reader: &mut Reader) -> Option<Self> {
-        let [bits, flags @ (0 | 1)] = reader.array()? else { return None };
+        let [bits, flags @ 0..=3] = reader.array()? else { return None };
         let bits = OffsetBits::new(bits.into())?;
         Some(Self {
-            masking: Masking { bits, insecure_no_offsets: flags == 1 },
+            masking: Masking { bits, insecure_no_offsets: flags & NO_OFFSETS != 0 },
+            constant_time: flags & CONSTANT_TIME != 0,
             entry: reader.u32()?,
             code: Code::read(reader, bits)?,
             image: Image::read(reader, bits)?,
             input: PerInput([
+                reader.ciphertexts(bits)?,
                 reader.ciphertexts(bits)?,
                 reader.ciphertexts(bits)?,
                 reader.ciphertexts(bits)?,
@@ -106,12 +117,13 @@ impl Job {
     pub fn from_file(file: &[u8]) -> Result<Self, FormatError> {
         let bytes = KIND.body(file)?;
         let header = Header::read(&mut Reader(bytes)).ok_or(FormatError::Damaged(KIND))?;
-        Ok(Self { header, bytes: bytes.to_vec() })
+        let version = FileKind::version_of(file).ok_or(FormatError::Damaged(KIND))?;
+        Ok(Self { version, header, bytes: bytes.to_vec() })
     }
 
     /// The contents of a `.job` file.
     pub fn to_file(&self) -> Vec<u8> {
-        KIND.wrap(&self.bytes)
+        KIND.wrap_as(self.version, &self.bytes)
     }
 
     /// The key of the processor that it is sealed to.
@@ -122,7 +134,8 @@ impl Job {
     /// What the operator sees. It has not been authenticated, and no processor accepts it.
     pub fn unverified_contents(&self) -> Result<JobContents, FormatError> {
         let mut reader = Reader(&self.bytes);
-        let contents = Header::read(&mut reader).and_then(|_| JobContents::read(&mut reader));
+        let read = if self.version == 1 { version1::job } else { JobContents::read };
+        let contents = Header::read(&mut reader).and_then(|_| read(&mut reader));
         let tag = reader.array::<TAG_BYTES>();
         tag.and(contents).and_then(|all| reader.finish(all)).ok_or(FormatError::Damaged(KIND))
     }
@@ -148,7 +161,7 @@ impl Job {
     fn authenticate(&self, key: JobKey) -> Result<UnlockedJob, JobError> {
         let (covered, tag) =
             self.bytes.split_last_chunk().expect("the header is longer than a tag");
-        key.verify(KIND, &self.header.salt, covered, &mut [], tag)
+        key.verify(&KIND.header_as(self.version), &self.header.salt, covered, &mut [], tag)
             .map_err(|_| JobError::Tampered(KIND))?;
         Ok(UnlockedJob::new(key, self.unverified_contents()?))
     }
@@ -185,7 +198,7 @@ impl UnlockedJob {
         };
         let mut bytes = header.to_bytes();
         self.contents().write(&mut bytes);
-        bytes.extend(self.key().protect(KIND, &header.salt, &bytes, &mut []));
-        Job { header, bytes }
+        bytes.extend(self.key().protect(&KIND.header(), &header.salt, &bytes, &mut []));
+        Job { version: KIND.version(), header, bytes }
     }
 }

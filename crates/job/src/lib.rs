@@ -13,6 +13,7 @@ mod job;
 mod locked;
 mod result;
 mod streams;
+mod version1;
 mod wire;
 
 pub use checkpoint::{Checkpoint, Snapshot};

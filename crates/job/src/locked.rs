@@ -11,6 +11,7 @@ const HEADER_BYTES: usize = size_of::<JobId>() + size_of::<Salt>() + TAG_BYTES;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Locked {
     kind: FileKind,
+    pub version: u32,
     bytes: Vec<u8>,
 }
 
@@ -21,17 +22,19 @@ impl Locked {
         write(&mut bytes);
         let (header, body) = bytes.split_at_mut(HEADER_BYTES);
         let (id, salt) = (key.id(), Salt::fresh());
-        let tag = key.protect(kind, &salt, &[], body);
+        let tag = key.protect(&kind.header(), &salt, &[], body);
         header.copy_from_slice(&[&id.0[..], &salt.0, &tag].concat());
-        Self { kind, bytes }
+        Self { kind, version: kind.version(), bytes }
     }
 
     pub fn from_file(kind: FileKind, file: &[u8]) -> Result<Self, FormatError> {
-        Ok(Self { kind, bytes: kind.body(file)?.to_vec() })
+        let bytes = kind.body(file)?.to_vec();
+        let version = FileKind::version_of(file).ok_or(FormatError::Damaged(kind))?;
+        Ok(Self { kind, version, bytes })
     }
 
     pub fn to_file(&self) -> Vec<u8> {
-        self.kind.wrap(&self.bytes)
+        self.kind.wrap_as(self.version, &self.bytes)
     }
 
     /// Authenticates and decrypts the body, all of which `read` must take.
@@ -51,7 +54,7 @@ impl Locked {
             return Err(if_another_job);
         }
         let mut body = reader.0.to_vec();
-        key.verify(self.kind, &Salt(salt), &[], &mut body, &tag)
+        key.verify(&self.kind.header_as(self.version), &Salt(salt), &[], &mut body, &tag)
             .map_err(|_| JobError::Tampered(self.kind))?;
         let mut reader = Reader(&body);
         read(&mut reader).and_then(|contents| reader.finish(contents)).ok_or_else(damaged)

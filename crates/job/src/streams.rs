@@ -28,9 +28,9 @@ pub trait Host {
 
 /// One `T` for each input stream. Indexing by an output stream panics.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct PerInput<T>(pub [T; 3]);
+pub struct PerInput<T>(pub [T; 4]);
 
-const INPUTS: [Stream; 3] = [Stream::Stdin, Stream::Arguments, Stream::FilesIn];
+const INPUTS: [Stream; 4] = [Stream::Stdin, Stream::Arguments, Stream::FilesIn, Stream::Lengths];
 
 impl<T> PerInput<T> {
     /// Makes each stream's entry, in the order of their numbers.

@@ -40,8 +40,18 @@ impl Ports {
         StreamCipher { words, offsets: &self.job.cipher().offsets }
     }
 
-    /// The next byte of an input stream, or `None` at its end.
+    /// Takes the next byte of an input stream, or `None` at its end.
     pub fn read(&mut self, stream: Stream) -> Result<Option<u8>, Trap> {
+        let byte = self.peek(stream)?;
+        if byte.is_some() {
+            self.read[stream] += 1;
+            self.streamed[stream].pop_front();
+        }
+        Ok(byte)
+    }
+
+    /// The same, but leaves the byte there.
+    pub fn peek(&self, stream: Stream) -> Result<Option<u8>, Trap> {
         let position = self.read[stream];
         let sealed = &self.job.contents().input[stream];
         let (word, cipher) = if position < sealed.len() as u64 {
@@ -51,12 +61,7 @@ impl Ports {
         };
         let word = word.ok_or(Trap::NeedsInput(stream))?;
         let byte = self.under(cipher).decrypt_input(stream, position, &word);
-        let byte = byte.map_err(|_| Trap::Fault(Cause::Tampered, 0))?;
-        if byte.is_some() {
-            self.read[stream] += 1;
-            self.streamed[stream].pop_front();
-        }
-        Ok(byte)
+        byte.map_err(|_| Trap::Fault(Cause::Tampered, 0))
     }
 
     pub fn write(&mut self, stream: Stream, byte: u8) -> Result<(), Trap> {

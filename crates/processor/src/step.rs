@@ -50,6 +50,10 @@ pub(crate) fn step(
             let byte = machine.ports.read(stream(instruction))?;
             path.write_nominal(Width::Word, byte.map_or(u64::MAX, u64::from));
         }
+        Op::More => {
+            let byte = machine.ports.peek(stream(instruction))?;
+            path.write_nominal(Width::Word, byte.is_some().into());
+        }
         Op::Out => machine.ports.write(stream(instruction), path.nominals()[0] as u8)?,
         Op::Exit => {
             machine.steps += 1;

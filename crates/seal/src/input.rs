@@ -1,5 +1,7 @@
 //! What a program is given, and how arguments and files become the bytes of a stream.
 
+use std::iter::once;
+
 use fxa_isa::Stream;
 
 use crate::SealError;
@@ -40,6 +42,10 @@ fn push_string(bytes: &mut Vec<u8>, string: &[u8]) -> Result<(), SealError> {
     Ok(())
 }
 
+fn length(number: usize) -> Result<[u8; 4], SealError> {
+    u32::try_from(number).map(u32::to_le_bytes).map_err(|_| SealError::FileTooLarge)
+}
+
 impl Input {
     /// All the bytes of an input stream, or `None` if it is left open.
     pub(crate) fn bytes(&self, stream: Stream) -> Result<Option<Vec<u8>>, SealError> {
@@ -51,10 +57,17 @@ impl Input {
             Stream::FilesIn => {
                 for File { name, contents } in &self.files {
                     push_string(&mut bytes, name)?;
-                    let length =
-                        u32::try_from(contents.len()).map_err(|_| SealError::FileTooLarge)?;
-                    bytes.extend(length.to_le_bytes());
+                    bytes.extend(length(contents.len())?);
                     bytes.extend(contents);
+                }
+            }
+            Stream::Lengths => {
+                let arguments = self.arguments.iter().map(Vec::len);
+                let files =
+                    self.files.iter().flat_map(|file| [file.name.len(), file.contents.len()]);
+                let numbers = once(arguments.len()).chain(arguments).chain([self.files.len()]);
+                for number in numbers.chain(files) {
+                    bytes.extend(length(number)?);
                 }
             }
             _ => return Ok(self.stdin.clone()),

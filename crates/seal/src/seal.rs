@@ -72,14 +72,15 @@ fn encrypt(
     key: JobKey,
 ) -> Result<UnlockedJob, SealError> {
     let cipher = key.job_cipher(masking(program));
-    let [stdin, arguments, files] =
+    let [stdin, arguments, files, lengths] =
         PerInput::from_fn(|stream| encrypt_input(&cipher, input, stream)).0;
     let contents = JobContents {
         masking: cipher.masking,
+        constant_time: program.protection.oblivious,
         entry: 0,
         code: encrypt_code(&cipher, program, scheme),
         image: encrypt_image(&cipher, program, scheme),
-        input: PerInput([stdin?, arguments?, files?]),
+        input: PerInput([stdin?, arguments?, files?, lengths?]),
     };
     Ok(UnlockedJob::new(key, contents))
 }

@@ -86,7 +86,7 @@ impl Builder<'_> {
                 tested.set_target(pc, self.below(pc + room))
             }
             Immediate::LastIndex => tested.immediate = self.below(room) as i32,
-            Immediate::Stream if self.op == Op::In => tested.immediate = Stream::Stdin.number(),
+            Immediate::Stream if self.op.takes_input() => tested.immediate = Stream::Stdin.number(),
             Immediate::Stream => tested.immediate = Stream::Stdout.number() + self.below(2) as i32,
         }
         if let Op::Branch(_) = self.op {

@@ -59,7 +59,7 @@ pub struct State {
     /// Words of memory, in ascending order.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub memory: Vec<MemoryWord>,
-    /// Before `in`, the nominal bytes left in its stream. After `out`, the byte that it appended.
+    /// Before `in` or `more`, the nominal bytes left in its stream. After `out`, the byte that it appended.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub stream: Option<Vec<u8>>,
 }
@@ -119,7 +119,7 @@ fn observe(case: &Case, randomness: &mut Randomness) -> Vector {
 
     let output = Secret::new(&job, Default::default()).open(&result.expect(SOUND)).expect(SOUND);
     match (plain.op, output.ending) {
-        (Op::In, _) => vector.before.stream = case.input.stdin.clone(),
+        (Op::In | Op::More, _) => vector.before.stream = case.input.stdin.clone(),
         (Op::Out, _) => vector.after.stream = Some([output.stdout(), output.stderr()].concat()),
         (_, Ending::Exit(status)) => (vector.next_pc, vector.exit) = (None, Some(status)),
         _ => {}

@@ -5,7 +5,7 @@
 //! It takes no notice of what a program reveals, so it checks what the oblivious check trusts.
 
 use fxa_cipher::{LINE_BYTES, LineNumber, Space};
-use fxa_isa::{Half, Instruction, LoadKind, Op, Operation, Register, Role, Width};
+use fxa_isa::{Half, Instruction, LoadKind, Op, Operation, Register, Role, Stream, Width};
 use fxa_processor::{Access, Step};
 use fxa_program::{Constant, Program};
 use rustc_hash::FxHashMap;
@@ -55,6 +55,7 @@ impl Taint {
             Some(access) => self.load(access, instruction.op, operands),
             None if instruction.op == Op::In => match step.writes[0].masked.low() {
                 u32::MAX => Mark::Same,
+                _ if instruction.immediate == Stream::Lengths.number() => Mark::Same,
                 _ => Mark::AnyByte,
             },
             None => self.compute(instruction, operands),

@@ -45,7 +45,7 @@ impl End {
             Op::JumpTable => Self::Table,
             Op::Call | Op::CallIndirect => Self::Call,
             Op::Return => Self::Return,
-            Op::In | Op::Out | Op::Exit => Self::Leave,
+            Op::In | Op::More | Op::Out | Op::Exit => Self::Leave,
             _ => return None,
         })
     }

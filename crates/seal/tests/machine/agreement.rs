@@ -46,7 +46,7 @@ fn any_instruction(dice: &mut Dice) -> String {
             fields.push(format!("f{}", dice.below(FRAGMENTS)))
         }
         Immediate::LastIndex => fields.push("1".into()),
-        Immediate::Stream => fields.push(if op == Op::In { "0" } else { "1" }.into()),
+        Immediate::Stream => fields.push(if op.takes_input() { "0" } else { "1" }.into()),
         Immediate::None => {}
     }
     let mut nominal = dice.below(5) as u32;

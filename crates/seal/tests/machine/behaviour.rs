@@ -142,6 +142,18 @@ fn arguments_input_and_files_go_in_and_come_out_in_order() {
 }
 
 #[test]
+fn the_lengths_of_the_input_have_a_stream_and_more_takes_no_byte() {
+    let text = "l:\n more t0 7\n beq t0 zer e +0\n in t1 7\n out t1 1\n b l\n e:\n exit t0";
+    let input = Input {
+        arguments: vec![b"a.out".into(), b"".into()],
+        files: vec![File { name: "name".into(), contents: vec![9; 258] }],
+        ..Input::default()
+    };
+    let lengths = [2u32, 5, 0, 1, 4, 258].map(u32::to_le_bytes);
+    assert_eq!(run_everywhere(&program(text), &input).stdout(), lengths.as_flattened());
+}
+
+#[test]
 fn an_argument_with_a_nul_is_refused() {
     let input = Input { arguments: vec![b"a\0b".into()], ..Input::default() };
     assert_eq!(seal_unlocked(&workload(), &input, &mut Dice::new(0).0).err(), Some(SealError::Nul));
