@@ -7,6 +7,7 @@ use std::{env, fs};
 
 use anyhow::{Context, Result};
 use fxa_c::{Input, MacroOption, Options};
+use fxa_ir::stored::Unit;
 use fxa_ir::{Definition, Linkage, Module};
 
 /// Texts by their paths within a folder.
@@ -31,7 +32,7 @@ fn main() -> Result<()> {
             }
         }
         members.push(code.len());
-        code = postcard::to_extend(&module, code)?;
+        code = postcard::to_extend(&Unit::of(&module), code)?;
     }
     fs::write(out.join("code"), code)?;
 

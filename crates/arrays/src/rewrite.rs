@@ -69,7 +69,7 @@ fn give_static_homes(
             Home::Frame(..) => {
                 let object = tracked.object.clone();
                 let data =
-                    Data { object, contents: Vec::new(), relocations: Vec::new(), constant: false };
+                    Data::zeroed(object);
                 let name = tracked.object.name.as_deref().unwrap_or("temporary");
                 module.add(name, Linkage::Internal, Definition::Data(data.into()))
             }

@@ -97,6 +97,7 @@ pub(crate) enum Intrinsic {
     /// The operand's bits, as another type of the same width.
     Reinterpret,
     In(Stream),
+    More(Stream),
     Out(Stream),
     Exit,
     ReturnAddress,
@@ -232,6 +233,7 @@ pub(crate) struct Properties {
     pub weak: bool,
     pub common: Option<bool>,
     pub demands_entry_scheme: bool,
+    pub secret: bool,
     pub is_string_literal: bool,
     pub is_compound_literal: bool,
     /// Its type is only a guess, from a call with no declaration.

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use fxa_ir::{Definition, Module, Symbol};
+use fxa_ir::{Definition, Module, Space, Spaces, Symbol};
 use fxa_isa::memory_map;
 use fxa_program::{Cell, Form, OffsetVar, Segment};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -25,9 +25,11 @@ pub fn placement(object: &fxa_ir::Object) -> u32 {
 /// The address of each symbol that is not a function.
 pub struct Addresses {
     of: FxHashMap<Symbol, u32>,
-    /// The keyed objects that a job must carry, in ascending order. They come first in memory.
+    /// The objects whose first contents a job must carry, in ascending order. They come first in
+    /// memory, and those of each space are together.
     initialised: Vec<Symbol>,
-    initialised_range: Range<u32>,
+    /// Where the objects that are `fxa_secret` are, in ascending order.
+    pub secret: Vec<Range<u32>>,
 }
 
 impl Addresses {
@@ -39,12 +41,20 @@ impl Addresses {
         let objects = symbols.iter().filter_map(|&symbol| Some((symbol, module.data(symbol)?)));
         let protected: FxHashSet<_> = module.protected.iter().map(|object| object.symbol).collect();
         // An initialised object is carried whole, so that a job's length does not show its zeros.
-        let (initialised, zeroed): (Vec<_>, Vec<_>) = objects.partition(|(symbol, data)| {
-            !protected.contains(symbol)
-                && (!data.relocations.is_empty() || data.contents.iter().any(|&b| b != 0))
+        // A secret one is carried even if it is all zeros.
+        let (mut initialised, zeroed): (Vec<_>, Vec<_>) = objects.partition(|(symbol, data)| {
+            let is_zero = data.relocations.is_empty() && data.contents.iter().all(|&b| b == 0);
+            // A protected object's keyed copy is in cells instead.
+            let is_in_cells = protected.contains(symbol) && data.spaces == Spaces::Keyed;
+            !is_in_cells && (data.secret || !is_zero)
+        });
+        initialised.sort_by_key(|(_, data)| match data.spaces {
+            Spaces::Keyed => 0,
+            Spaces::Both => 1,
+            Spaces::Public => 2,
         });
 
-        let mut of = FxHashMap::default();
+        let (mut of, mut secret) = (FxHashMap::default(), Vec::new());
         let start = memory_map::DATA.start + if oblivious { OBLIVIOUS_MARGIN } else { 0 };
         let mut end = u64::from(start);
         let mut place_all = |objects: &[(Symbol, &fxa_ir::Data)]| {
@@ -59,10 +69,11 @@ impl Addresses {
                     });
                 }
                 of.insert(symbol, address as u32);
+                secret.extend(data.secret.then_some(address as u32..end as u32));
             }
             Ok(end as u32)
         };
-        let initialised_range = start..place_all(&initialised)?;
+        place_all(&initialised)?;
         let heap = place_all(&zeroed)?.next_multiple_of(HEAP_ALIGNMENT);
         for &symbol in symbols {
             if matches!(module.symbols[symbol].definition, Definition::HeapStart) {
@@ -70,7 +81,7 @@ impl Addresses {
             }
         }
         let initialised = initialised.into_iter().map(|(symbol, _)| symbol).collect();
-        Ok(Self { of, initialised, initialised_range })
+        Ok(Self { of, initialised, secret })
     }
 
     /// The address of `symbol`, unless it is a function.
@@ -99,13 +110,21 @@ impl Image<'_> {
         }
     }
 
-    pub fn keyed(&self) -> Vec<Segment> {
-        let address = self.addresses.initialised_range.start;
-        let mut bytes = vec![0; self.addresses.initialised_range.len()];
+    /// The first contents of keyed or of public memory.
+    pub fn segments(&self, space: Space) -> Vec<Segment> {
+        let mut segment = None;
         for &symbol in &self.addresses.initialised {
-            self.fill(symbol, &mut bytes[(self.addresses.of[&symbol] - address) as usize..]);
+            let data = self.module.data(symbol).expect("an object");
+            if data.spaces.contains(space) {
+                let own = self.addresses.of[&symbol];
+                let Segment { address, bytes } =
+                    segment.get_or_insert(Segment { address: own, bytes: Vec::new() });
+                let start = (own - *address) as usize;
+                bytes.resize(start + data.object.size.max(1).next_multiple_of(4) as usize, 0);
+                self.fill(symbol, &mut bytes[start..]);
+            }
         }
-        if bytes.is_empty() { Vec::new() } else { vec![Segment { address, bytes }] }
+        Vec::from_iter(segment)
     }
 
     pub fn plain(

@@ -29,7 +29,7 @@ mod stack;
 mod variables;
 
 use fxa_ir::link::Place;
-use fxa_ir::{Module, Symbol};
+use fxa_ir::{Module, Space, Symbol};
 use fxa_program::{Program, Protection};
 
 use crate::abi::Conventions;
@@ -96,11 +96,13 @@ pub fn generate(mut module: Module, protection: Protection) -> Result<Program, C
     }
 
     let image = Image { module: &module, addresses: &addresses, code: &code };
-    let (data, stripes, cells) = (
-        image.keyed(),
+    let [data, public_data] = [Space::Keyed, Space::Public].map(|space| image.segments(space));
+    let (stripes, cells) = (
         stripes.declare(),
         image.plain(&stripes, |stripe| cells.starting_offset(stripe, &mut variables)),
     );
     let (offsets, coins) = variables.counts();
-    Ok(Program { protection, offsets, coins, data, cells, stripes, ..code.finish() })
+    let secret_data = addresses.secret;
+    let program = code.finish();
+    Ok(Program { protection, offsets, coins, data, public_data, secret_data, cells, stripes, ..program })
 }

@@ -20,4 +20,7 @@ static inline void fxa_write(const void *from, size_t size) { fwrite(from, 1, si
 /* Under fxa --oblivious, makes a value public. */
 #define fxa_reveal(x) (x)
 
+/* Makes `__attribute__((fxa_secret))` an attribute that these compilers know, and that does nothing. */
+#define fxa_secret __unused__
+
 #endif

@@ -2,7 +2,7 @@
 
 use fxa_isa::{Comparison, LoadKind, Operation, Size, Width};
 
-use crate::{Block, Call, Edge, Function, Inst, InstKind, Location, Operand, Terminator};
+use crate::{Block, Call, Edge, Function, Inst, InstKind, Location, Operand, Space, Terminator};
 
 /// A function, with the block and the source location that new instructions get.
 #[derive(Debug)]
@@ -56,14 +56,14 @@ impl Builder {
         })
     }
 
-    /// Appends a load that is not volatile.
+    /// Appends a keyed load that is not volatile.
     pub fn load(&mut self, kind: LoadKind, address: Operand) -> Operand {
-        self.value(InstKind::Load { kind, address, volatile: false })
+        self.value(InstKind::load(Space::Keyed, kind, address))
     }
 
-    /// Appends a store that is not volatile.
+    /// Appends a keyed store that is not volatile.
     pub fn store(&mut self, size: Size, address: Operand, value: Operand) {
-        self.effect(InstKind::Store { size, address, value, volatile: false });
+        self.effect(InstKind::store(Space::Keyed, size, address, value));
     }
 
     /// Appends a call, and gives its result if `result` asks for one.

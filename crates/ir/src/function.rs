@@ -2,17 +2,16 @@
 
 use cranelift_entity::{PrimaryMap, entity_impl};
 use fxa_isa::Width;
-use serde::{Deserialize, Serialize};
 
 use crate::{Inst, Location, Object, Operand, Terminator};
 
 /// The result of an instruction, or a parameter of a block.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Value(u32);
 entity_impl!(Value, "v");
 
 /// A basic block.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Block(u32);
 entity_impl!(Block, "block");
 
@@ -22,12 +21,12 @@ impl Block {
 }
 
 /// An object in a function's stack frame. Its contents start out unspecified.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Slot(u32);
 entity_impl!(Slot, "slot");
 
 /// What a function takes and gives. Aggregates travel by address, so there are only scalars here.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Signature {
     /// The named parameters.
     pub parameters: Vec<Width>,
@@ -38,7 +37,7 @@ pub struct Signature {
 }
 
 /// What the source says about inlining a function.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Inlining {
     /// Nothing.
     #[default]
@@ -52,7 +51,7 @@ pub enum Inlining {
 }
 
 /// What the source says about a function.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Attributes {
     /// Whether to inline it.
     pub inlining: Inlining,
@@ -61,7 +60,7 @@ pub struct Attributes {
 }
 
 /// A function's code.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Function {
     /// What it takes and gives.
     pub signature: Signature,
@@ -78,7 +77,7 @@ pub struct Function {
 }
 
 /// Instructions that run in order, then a transfer of control.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct BlockData {
     /// The values that each edge into the block supplies.
     pub parameters: Vec<Value>,

@@ -1,13 +1,12 @@
 //! Operands, instructions and terminators.
 
 use fxa_isa::{LoadKind, Operation, Size, Stream, Width};
-use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use crate::{Block, Comparison, Location, Slot, Symbol, Value};
 
 /// What an instruction reads.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Operand {
     /// A value computed at run time.
     Value(Value),
@@ -65,7 +64,7 @@ impl From<Value> for Operand {
 }
 
 /// An instruction and the value it defines.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Inst {
     /// The value defined. A call may leave its result out; any other kind that has one must name it.
     pub result: Option<Value>,
@@ -75,8 +74,19 @@ pub struct Inst {
     pub location: Location,
 }
 
+/// Which memory a load or a store reaches. The two have the same addresses and share no byte, so an
+/// object has a copy in each.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Space {
+    /// Where C objects are.
+    Keyed,
+    /// Where oblivious code keeps what does not depend on a secret. The checker proves that nothing
+    /// else enters it, so no pass may move an access from one space to the other.
+    Public,
+}
+
 /// What an instruction does. Memory may be accessed at any alignment.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum InstKind {
     /// Pure arithmetic, which never traps.
     Compute(Operation, SmallVec<[Operand; 3]>),
@@ -94,6 +104,8 @@ pub enum InstKind {
     },
     /// Reads memory.
     Load {
+        /// Which memory.
+        space: Space,
         /// What to read.
         kind: LoadKind,
         /// Where.
@@ -103,6 +115,8 @@ pub enum InstKind {
     },
     /// Writes the low bytes of a value to memory.
     Store {
+        /// Which memory.
+        space: Space,
         /// How many bytes.
         size: Size,
         /// Where.
@@ -112,7 +126,7 @@ pub enum InstKind {
         /// Whether the access must happen as written.
         volatile: bool,
     },
-    /// Copies an aggregate. The two are the same, or do not overlap.
+    /// Copies an aggregate in keyed memory. The two are the same, or do not overlap.
     Copy {
         /// The address written.
         to: Operand,
@@ -121,7 +135,7 @@ pub enum InstKind {
         /// The size.
         bytes: u32,
     },
-    /// Sets an aggregate to zero.
+    /// Sets an aggregate in keyed memory to zero.
     Clear {
         /// The address written.
         to: Operand,
@@ -134,6 +148,8 @@ pub enum InstKind {
     VariadicArguments,
     /// The next byte of an input stream, or −1 at its end.
     In(Stream),
+    /// 1 if an input stream has another byte, else 0. It depends only on the length, so it is public.
+    More(Stream),
     /// Appends the low byte of a word to an output stream.
     Out(Stream, Operand),
     /// Where this call returns to. A function that asks is never inlined.
@@ -147,7 +163,7 @@ pub enum InstKind {
 }
 
 /// A function call.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Call {
     /// The function's address. A symbol with no displacement makes the call direct.
     pub callee: Operand,
@@ -170,7 +186,7 @@ impl Call {
 }
 
 /// A jump to a block, with an argument for each of its parameters.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Edge {
     /// The block.
     pub to: Block,
@@ -185,7 +201,7 @@ impl From<Block> for Edge {
 }
 
 /// The values of a switch that go one way.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Case {
     /// The least value, zero-extended.
     pub first: u64,
@@ -196,14 +212,13 @@ pub struct Case {
 }
 
 /// How a block ends.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Terminator {
     /// Goes one way.
     Jump(Edge),
     /// Takes the first edge if the comparison holds, else the second.
     Branch {
         /// The test.
-        #[serde(with = "comparison_as_opcode")]
         comparison: Comparison,
         /// What it compares.
         operands: [Operand; 2],
@@ -236,23 +251,6 @@ pub enum Terminator {
     Unreachable,
 }
 
-mod comparison_as_opcode {
-    use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
-
-    use super::{Comparison, Operation};
-
-    pub fn serialize<S: Serializer>(comparison: &Comparison, to: S) -> Result<S::Ok, S::Error> {
-        Operation::Set(*comparison).serialize(to)
-    }
-
-    pub fn deserialize<'de, D: Deserializer<'de>>(from: D) -> Result<Comparison, D::Error> {
-        match Operation::deserialize(from)? {
-            Operation::Set(comparison) => Ok(comparison),
-            _ => Err(de::Error::custom("not a comparison")),
-        }
-    }
-}
-
 /// Defines the shared and the mutable visitors from one description of where operands are.
 macro_rules! visitors {
     ($for_each_operand:ident, $edges:ident, $one:ident $(, $mutable:tt)?) => {
@@ -272,7 +270,11 @@ macro_rules! visitors {
                     Self::Call(Call { callee, arguments, .. }) => {
                         std::iter::once(callee).chain(arguments).for_each(visit);
                     }
-                    Self::VariadicArguments | Self::In(_) | Self::ReturnAddress | Self::EntryStack => {}
+                    Self::VariadicArguments
+                    | Self::In(_)
+                    | Self::More(_)
+                    | Self::ReturnAddress
+                    | Self::EntryStack => {}
                 }
             }
         }
@@ -317,6 +319,24 @@ impl InstKind {
         Self::Compute(operation, SmallVec::from_slice(operands))
     }
 
+    /// A load that is not volatile.
+    pub fn load(space: Space, kind: LoadKind, address: Operand) -> Self {
+        Self::Load { space, kind, address, volatile: false }
+    }
+
+    /// A store that is not volatile.
+    pub fn store(space: Space, size: Size, address: Operand, value: Operand) -> Self {
+        Self::Store { space, size, address, value, volatile: false }
+    }
+
+    /// The memory that a load or a store reaches.
+    pub fn space(&self) -> Option<Space> {
+        match *self {
+            Self::Load { space, .. } | Self::Store { space, .. } => Some(space),
+            _ => None,
+        }
+    }
+
     /// The width of the value defined. A call's depends on its callee, and is `None` here.
     pub fn result_width(&self) -> Option<Width> {
         match self {
@@ -325,6 +345,7 @@ impl InstKind {
             Self::Index { .. }
             | Self::VariadicArguments
             | Self::In(_)
+            | Self::More(_)
             | Self::Reveal(_)
             | Self::ReturnAddress
             | Self::EntryStack => Some(Width::Word),

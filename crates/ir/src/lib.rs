@@ -15,6 +15,7 @@ mod loops;
 mod module;
 mod object;
 mod print;
+pub mod stored;
 mod storm;
 mod verify;
 
@@ -23,10 +24,10 @@ pub use builder::Builder;
 pub use cfg::{Cfg, Dominators};
 pub use function::{Attributes, Block, BlockData, Function, Inlining, Signature, Slot, Value};
 pub use fxa_isa::{Comparison, LoadKind, Operation, Relation, Scalar, Size, Stream, Width};
-pub use instruction::{Call, Case, Edge, Inst, InstKind, Operand, Terminator};
+pub use instruction::{Call, Case, Edge, Inst, InstKind, Operand, Space, Terminator};
 pub use loops::{Loop, Loops};
 pub use module::{
-    Data, Definition, Initialiser, Linkage, Location, Module, Relocation, SourceFile, Symbol,
+    Data, Definition, Initialiser, Linkage, Location, Module, Relocation, SourceFile, Spaces, Symbol,
     SymbolData,
 };
 pub use object::{Field, Object, Shape};

@@ -57,6 +57,14 @@ pub enum LinkError {
         /// A use of it.
         used: Option<Place>,
     },
+    /// One module calls an object `fxa_secret`, and the definition that the program gets does not.
+    #[error("`{name}` is declared `fxa_secret` in one place, but is defined without it")]
+    NotSecret {
+        /// The name.
+        name: String,
+        /// The definition.
+        defined: Option<Place>,
+    },
     /// Aliases name each other in a circle.
     #[error("`{0}` is an alias of itself")]
     CircularAlias(String),
@@ -88,6 +96,7 @@ pub fn link(objects: Vec<Module>, libraries: &[&dyn Library]) -> Result<Module, 
         },
         None => return Err(vec![LinkError::NoMain]),
     };
+    linker.check_secrets();
     linker.output.entry = linker.import_name(start, true);
     linker.import_pending();
     linker.define_initialiser_calls();
@@ -203,6 +212,32 @@ impl Linker<'_> {
         }
         self.errors.push(LinkError::CircularAlias(symbols[symbol].name.clone()));
         None
+    }
+
+    /// A name that any object calls secret must stand for secret data. It would be too late to make
+    /// it so here, since its own file may have used its value as a constant.
+    fn check_secrets(&mut self) {
+        for input in self.inputs.keys() {
+            let module = &self.inputs[input];
+            let is_secret = |&symbol: &Symbol| module.data(symbol).is_some_and(|data| data.secret);
+            let mut marked = module.declared_secret.clone();
+            marked.extend(module.symbols.keys().filter(is_secret));
+            for symbol in marked {
+                let data = &self.inputs[input].symbols[symbol];
+                let name = data.name.clone();
+                let chosen = match data.linkage {
+                    Linkage::Internal => Some((input, symbol)),
+                    linkage => self.find(&name, linkage != Linkage::Weak),
+                };
+                if let Some((input, symbol)) = chosen.and_then(|chosen| self.follow_aliases(chosen))
+                    && let module = &self.inputs[input]
+                    && !module.data(symbol).is_some_and(|data| data.secret)
+                {
+                    let defined = module.place(module.symbols[symbol].definition.location());
+                    self.errors.push(LinkError::NotSecret { name, defined });
+                }
+            }
+        }
     }
 
     /// The output symbol for a reference in an input, or `None` for a weak one that stays null.

@@ -1,22 +1,21 @@
 //! A translation unit, or a linked program: symbols and their definitions.
 
 use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap, entity_impl};
-use serde::{Deserialize, Serialize};
 
-use crate::{Call, Function, InstKind, Object, Operand, Protected, Storm};
+use crate::{Call, Function, InstKind, Object, Operand, Protected, Space, Storm};
 
 /// A function or a static object.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Symbol(u32);
 entity_impl!(Symbol, "sym");
 
 /// A source file's name.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct SourceFile(u32);
 entity_impl!(SourceFile, "file");
 
 /// A place in the source. Lines and columns count from 1; a column counts bytes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Location {
     /// The file. It means nothing when `line` is 0.
     pub file: SourceFile,
@@ -37,7 +36,7 @@ impl Location {
 }
 
 /// Symbols, with the source files that their locations name.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Module {
     /// Everything defined or referred to.
     pub symbols: PrimaryMap<Symbol, SymbolData>,
@@ -47,15 +46,16 @@ pub struct Module {
     pub constructors: Vec<Initialiser>,
     /// Functions to run after `main`. Linking turns these into calls.
     pub destructors: Vec<Initialiser>,
+    /// The names that are declared `fxa_secret` but are not data here. Linking checks what they are.
+    pub declared_secret: Vec<Symbol>,
     /// Where a linked program starts. Only what it reaches is needed.
     pub entry: Option<Symbol>,
     /// The static objects that live in plain memory, which only a [`Storm`] reaches.
-    #[serde(skip)]
     pub protected: Vec<Protected>,
 }
 
 /// A constructor or a destructor.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Initialiser {
     /// Lower priorities construct earlier and destroy later. The default is 65535.
     pub priority: u16,
@@ -64,7 +64,7 @@ pub struct Initialiser {
 }
 
 /// A symbol's name and what it stands for.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct SymbolData {
     /// The name. Internal names need not be unique.
     pub name: String,
@@ -75,7 +75,7 @@ pub struct SymbolData {
 }
 
 /// How the linker treats a symbol.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Linkage {
     /// Seen by this module alone.
     Internal,
@@ -88,7 +88,7 @@ pub enum Linkage {
 }
 
 /// What a symbol stands for.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Definition {
     /// Defined elsewhere.
     Undefined,
@@ -101,12 +101,11 @@ pub enum Definition {
     /// The first address after all static data. Only the linker defines it.
     HeapStart,
     /// An access to protected objects. It is called like a function, and expanded in place.
-    #[serde(skip)]
     Storm(Box<Storm>),
 }
 
 /// A static object and its first contents.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Data {
     /// Its size and shape.
     pub object: Object,
@@ -116,10 +115,46 @@ pub struct Data {
     pub relocations: Vec<Relocation>,
     /// Whether the program may not write it, so that loads from it can be folded.
     pub constant: bool,
+    /// Whether `__attribute__((fxa_secret))` marks it. Nothing but the program's first data may
+    /// then depend on `contents`: not a folded load, and not even its length.
+    pub secret: bool,
+    /// Where its first contents are laid. Its copy in any other space starts as zeros.
+    pub spaces: Spaces,
+}
+
+impl Data {
+    /// A variable in keyed memory that starts as zeros.
+    pub fn zeroed(object: Object) -> Self {
+        let (contents, relocations) = Default::default();
+        Self { object, contents, relocations, constant: false, secret: false, spaces: Spaces::Keyed }
+    }
+
+    /// Bytes in keyed memory that the program may not write.
+    pub fn constant(object: Object, contents: Vec<u8>) -> Self {
+        Self { contents, constant: true, ..Self::zeroed(object) }
+    }
+}
+
+/// One [`Space`], or both.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Spaces {
+    /// Keyed memory alone.
+    Keyed,
+    /// Public memory alone.
+    Public,
+    /// A copy in each.
+    Both,
+}
+
+impl Spaces {
+    /// Whether `space` is one of them.
+    pub fn contains(self, space: Space) -> bool {
+        !matches!((self, space), (Self::Keyed, Space::Public) | (Self::Public, Space::Keyed))
+    }
 }
 
 /// A word of static data that holds an address.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Relocation {
     /// Bytes from the start of the object.
     pub position: u32,

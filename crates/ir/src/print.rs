@@ -43,17 +43,18 @@ impl Display for Inst {
             InstKind::Index { base, index, stride, .. } => {
                 write!(f, "index {base}, {index} * {stride}")
             }
-            InstKind::Load { kind, address, volatile } => {
-                write!(f, "{}load {kind:?} [{address}]", qualifier(volatile))
+            InstKind::Load { space, kind, address, volatile } => {
+                write!(f, "{}load {kind:?} {space:?}[{address}]", qualifier(volatile))
             }
-            InstKind::Store { size, address, value, volatile } => {
-                write!(f, "{}store {size:?} [{address}], {value}", qualifier(volatile))
+            InstKind::Store { space, size, address, value, volatile } => {
+                write!(f, "{}store {size:?} {space:?}[{address}], {value}", qualifier(volatile))
             }
             InstKind::Copy { to, from, bytes } => write!(f, "copy [{to}], [{from}], {bytes}"),
             InstKind::Clear { to, bytes } => write!(f, "clear [{to}], {bytes}"),
             InstKind::Call(call) => write!(f, "call {}({})", call.callee, List(&call.arguments)),
             InstKind::VariadicArguments => f.write_str("variadic_arguments"),
             InstKind::In(stream) => write!(f, "in {stream:?}"),
+            InstKind::More(stream) => write!(f, "more {stream:?}"),
             InstKind::Out(stream, byte) => write!(f, "out {stream:?}, {byte}"),
             InstKind::Reveal(word) => write!(f, "reveal {word}"),
             InstKind::ReturnAddress => f.write_str("return_address"),

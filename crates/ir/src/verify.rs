@@ -5,7 +5,7 @@ use fxa_isa::{Width, memory_map};
 
 use crate::{
     Block, Cfg, Data, Definition, Dominators, Function, Inst, InstKind, Location, Module, Object,
-    Operand, Terminator, Value,
+    Operand, Space, Terminator, Value,
 };
 
 /// A way in which a module is malformed.
@@ -31,7 +31,8 @@ macro_rules! require {
 /// Verifies every definition in `module`.
 pub fn verify(module: &Module) -> Result<(), VerifyError> {
     let initialisers = module.constructors.iter().chain(&module.destructors);
-    let mut roots = initialisers.map(|initialiser| initialiser.function).chain(module.entry);
+    let roots = initialisers.map(|initialiser| initialiser.function).chain(module.entry);
+    let mut roots = roots.chain(module.declared_secret.iter().copied());
     if let Some(root) = roots.find(|&root| !module.symbols.is_valid(root)) {
         return Err(VerifyError { symbol: root.to_string(), problem: "no such symbol".into() });
     }
@@ -62,6 +63,8 @@ fn verify_object(module: &Module, object: &Object) -> Verdict {
 fn verify_data(module: &Module, data: &Data) -> Verdict {
     let size = u64::from(data.object.size);
     require!(data.contents.len() as u64 <= size, "the contents overrun the object");
+    let is_public = data.spaces.contains(Space::Public);
+    require!(!(data.secret && is_public), "a secret is laid in public memory");
     for relocation in &data.relocations {
         require!(u64::from(relocation.position) + 4 <= size, "an address overruns the object");
         require!(module.symbols.is_valid(relocation.target), "there is no {}", relocation.target);
@@ -154,7 +157,7 @@ fn verify_inst(function: &Function, inst: &Inst) -> Verdict {
             Err("too few arguments".into())
         }
         InstKind::Call(call) => words(&[call.callee]),
-        InstKind::In(stream) if !stream.is_input() => Err("not an input stream".into()),
+        InstKind::In(stream) | InstKind::More(stream) if !stream.is_input() => Err("not an input stream".into()),
         InstKind::Out(stream, _) if stream.is_input() => Err("not an output stream".into()),
         &InstKind::Out(_, word) | &InstKind::Reveal(word) => words(&[word]),
         InstKind::VariadicArguments if !function.signature.variadic => {

@@ -5,6 +5,7 @@
 
 use fxa_ir::Module;
 use fxa_ir::link::Library;
+use fxa_ir::stored::Unit;
 
 /// Entries in order of their names.
 type Table<T> = [(&'static str, T)];
@@ -24,7 +25,8 @@ impl Library for Libc {
     }
 
     fn member(&self, number: usize) -> Module {
-        postcard::from_bytes(&CODE[MEMBER_STARTS[number]..]).expect("the build script wrote it")
+        let unit = postcard::from_bytes::<Unit>(&CODE[MEMBER_STARTS[number]..]).ok();
+        unit.and_then(|unit| unit.read().ok()).expect("the build script wrote it")
     }
 }
 

@@ -2,7 +2,7 @@
 //! stored a byte at a time.
 
 use cranelift_entity::SecondaryMap;
-use fxa_ir::{Function, Inst, InstKind, Location, Operand, Operation, Size, Value, Width};
+use fxa_ir::{Function, Inst, InstKind, Location, Operand, Operation, Size, Space, Value, Width};
 
 use crate::Substitution;
 use crate::algebra::on_words;
@@ -25,7 +25,7 @@ enum Source {
     None,
     Value(Value),
     /// The memory from a base, as it stood in one stretch of code with no writes.
-    Memory(Operand, u32),
+    Memory(Space, Operand, u32),
 }
 
 /// The bytes of a value, the lowest first.
@@ -108,8 +108,8 @@ pub(crate) fn combine_bytes(function: &mut Function) -> bool {
             combiner.follow(&mut out, &inst);
             match inst.kind {
                 InstKind::Compute(..) | InstKind::Index { .. } => out.insts.push(inst),
-                InstKind::Store { size, address, value, volatile: false } => {
-                    let access = combiner.pointers.access(address, size.bytes());
+                InstKind::Store { space, size, address, value, volatile: false } => {
+                    let access = combiner.pointers.access(space, address, size.bytes());
                     let bytes = combiner.bytes(out.function, value);
                     stores.push(Stored { position: out.insts.len(), access, bytes });
                     out.insts.push(inst);
@@ -180,7 +180,7 @@ fn merge_stores(
     let address = out.displace(access.base, access.start);
     superseded.extend(stores.drain(stores.len() - 2..).map(|stored| stored.position));
     stores.push(Stored { position: out.insts.len(), access, bytes });
-    out.effect(InstKind::Store { size, address, value, volatile: false });
+    out.effect(InstKind::store(access.space, size, address, value));
     Some(())
 }
 
@@ -200,12 +200,12 @@ impl Combiner {
     /// Notes where the bytes of the result come from, and replaces it if they make a whole.
     fn follow(&mut self, out: &mut Emitter, inst: &Inst) {
         match (&inst.kind, inst.result) {
-            (&InstKind::Load { kind, address, volatile: false }, Some(result)) => {
+            (&InstKind::Load { space, kind, address, volatile: false }, Some(result)) => {
                 let count = kind.size().bytes();
-                let Access { base, start, .. } = self.pointers.access(address, count);
+                let Access { base, start, .. } = self.pointers.access(space, address, count);
                 let filling = if kind == kind.size().unsigned() { ZERO } else { Lane::Unknown };
                 let lane = |at| if at < count { Lane::At(start.wrapping_add(at)) } else { filling };
-                let source = Source::Memory(base, self.stretch);
+                let source = Source::Memory(space, base, self.stretch);
                 self.known[result] = (count < 4).then(|| Bytes::new(source, 4, lane));
             }
             (InstKind::Compute(operation, operands), Some(result)) => {
@@ -276,9 +276,9 @@ impl Combiner {
         let size = [Size::Half, Size::Word, Size::Pair].into_iter().find(|s| s.bytes() == count)?;
         let (first, descends) = bytes.run(size).filter(|_| size.width() == width)?;
         let ascending = match bytes.source {
-            Source::Memory(base, stretch) if stretch == self.stretch => {
+            Source::Memory(space, base, stretch) if stretch == self.stretch => {
                 let address = out.displace(base, first);
-                out.value(InstKind::Load { kind: size.unsigned(), address, volatile: false })
+                out.value(InstKind::load(space, size.unsigned(), address))
             }
             Source::Value(value) if size == Size::of(out.function.values[value]) => value.into(),
             _ => return None,

@@ -1,7 +1,7 @@
 //! What the whole program does with each static object, and what memory each function touches.
 
 use cranelift_entity::{EntityRef, EntitySet, SecondaryMap};
-use fxa_ir::{Call, Data, Function, InstKind, LoadKind, Module, Operand, Symbol, Terminator};
+use fxa_ir::{Call, Data, Function, InstKind, LoadKind, Module, Operand, Space, Symbol, Terminator};
 
 use crate::CallGraph;
 use crate::memory::{Pointers, Root};
@@ -51,6 +51,7 @@ pub(crate) struct Summary {
     read: EntitySet<Symbol>,
     written: EntitySet<Symbol>,
     effects: SecondaryMap<Symbol, Option<Effects>>,
+    uses_public_memory: bool,
 }
 
 /// The objects that one function's own instructions read and write.
@@ -97,6 +98,8 @@ impl Summary {
             }
             summary.escaped.insert(symbol);
             if let Some(function) = module.function(symbol) {
+                summary.uses_public_memory |=
+ function.insts().any(|inst| inst.kind.space() == Some(Space::Public));
                 let pointers = Pointers::new(function);
                 touched[symbol] = Touched::new(function, &pointers);
                 summary.escaped.extend(globals(pointers.escaped()));
@@ -151,6 +154,10 @@ impl Summary {
         1 << if self.has_escaped(symbol) { index % shared } else { shared + index % private }
     }
 
+    pub fn uses_public_memory(&self) -> bool {
+        self.uses_public_memory
+    }
+
     pub fn has_escaped(&self, symbol: Symbol) -> bool {
         self.escaped.contains(symbol)
     }
@@ -173,10 +180,12 @@ impl Facts<'_> {
         self.module.data(symbol).filter(|data| data.constant || !may_change)
     }
 
-    /// What a load gives, if it is within constant data. Relocations must be in order of position.
-    pub fn load_constant(&self, kind: LoadKind, address: Operand) -> Option<Operand> {
+    /// What a load gives, if it is within constant data that is no secret. Relocations must be in
+    /// order of position.
+    pub fn load_constant(&self, space: Space, kind: LoadKind, address: Operand) -> Option<Operand> {
         let Operand::Symbol(symbol, start) = address else { return None };
-        let (data, start) = (self.constant_data(symbol)?, u32::try_from(start).ok()?);
+        let data = self.constant_data(symbol).filter(|it| !it.secret && it.spaces.contains(space))?;
+        let start = u32::try_from(start).ok()?;
         let end = Some(start + kind.size().bytes()).filter(|&end| end <= data.object.size)?;
         let held =
             &data.relocations[data.relocations.partition_point(|r| r.position + 4 <= start)..];

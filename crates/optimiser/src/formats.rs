@@ -99,7 +99,8 @@ fn constant_format<'a>(module: &'a Module, call: &Call) -> Option<&'a [u8]> {
     let callee = &module.symbols[call.direct()?].name;
     let &(_, position) = PRINTERS.iter().find(|(name, _)| name == callee)?;
     let Operand::Symbol(text, start) = *call.arguments.get(position)? else { return None };
-    let data = module.data(text).filter(|data| data.constant && data.relocations.is_empty())?;
+    let data = module.data(text).filter(|data| data.constant && data.relocations.is_empty());
+    let data = data.filter(|data| !data.secret)?;
     data.contents.get(usize::try_from(start).ok()?..)?.split(|&byte| byte == 0).next()
 }
 

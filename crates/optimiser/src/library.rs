@@ -1,6 +1,6 @@
 //! Calls of the C library's memory and string functions whose constant arguments make them simple.
 
-use fxa_ir::{Call, Inst, InstKind, LoadKind, Module, Operand, Operation, Size, Symbol, Width};
+use fxa_ir::{Call, Inst, InstKind, LoadKind, Module, Operand, Operation, Size, Space, Symbol, Width};
 
 use crate::algebra::Algebra;
 use crate::facts::Facts;
@@ -58,9 +58,9 @@ pub(crate) fn move_scalar(algebra: &mut Algebra, to: Operand, from: Operand, byt
     let sizes = [Size::Byte, Size::Half, Size::Word, Size::Pair];
     let Some(size) = sizes.into_iter().find(|size| size.bytes() == bytes) else { return false };
     let value = algebra.new_value(size.width());
-    let kind = InstKind::Load { kind: size.unsigned(), address: from, volatile: false };
+    let kind = InstKind::load(Space::Keyed, size.unsigned(), from);
     algebra.append(Inst { result: Some(value), kind, location: algebra.location });
-    effect(algebra, InstKind::Store { size, address: to, value: value.into(), volatile: false });
+    effect(algebra, InstKind::store(Space::Keyed, size, to, value.into()));
     true
 }
 
@@ -71,7 +71,7 @@ fn fill(algebra: &mut Algebra, to: Operand, byte: Operand, bytes: u32) {
     for size in [Size::Word, Size::Half, Size::Byte] {
         while bytes - done >= size.bytes() {
             let address = algebra.make(Operation::Add, Width::Word, &[to, Operand::Word(done)]);
-            effect(algebra, InstKind::Store { size, address, value, volatile: false });
+            effect(algebra, InstKind::store(Space::Keyed, size, address, value));
             done += size.bytes();
         }
     }
@@ -79,7 +79,7 @@ fn fill(algebra: &mut Algebra, to: Operand, byte: Operand, bytes: u32) {
 
 fn string_length(facts: &Facts, string: Operand) -> Option<Operand> {
     for length in 0..MAX_STRING_BYTES {
-        if facts.load_constant(LoadKind::U8, string.displaced(length)?)? == Operand::Word(0) {
+        if facts.load_constant(Space::Keyed, LoadKind::U8, string.displaced(length)?)? == Operand::Word(0) {
             return Some(Operand::Word(length as u32));
         }
     }
@@ -89,6 +89,10 @@ fn string_length(facts: &Facts, string: Operand) -> Option<Operand> {
 /// Appends what `call` does and gives its result, if that is better than the call.
 pub(crate) fn expand(algebra: &mut Algebra, facts: &Facts, call: &Call) -> Option<Operand> {
     use Operand::Word;
+    // The oblivious pass may have moved some of the callee's accesses out of keyed memory.
+    if facts.summary.uses_public_memory() {
+        return None;
+    }
     let builtin = builtin(facts.module, call.direct()?)?;
     match (builtin, call.arguments.as_slice()) {
         (Builtin::Strlen, &[string]) => return string_length(facts, string),

@@ -101,8 +101,8 @@ impl Numbering<'_> {
     /// Appends `inst` or its equivalent, and gives what stands for its result if that has changed.
     fn inst(&mut self, mut inst: Inst) -> Option<Operand> {
         match inst.kind {
-            InstKind::Load { kind, address, volatile: false }
-                if let Some(constant) = self.facts.load_constant(kind, address) =>
+            InstKind::Load { space, kind, address, volatile: false }
+                if let Some(constant) = self.facts.load_constant(space, kind, address) =>
             {
                 return Some(constant);
             }

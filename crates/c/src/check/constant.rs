@@ -147,7 +147,8 @@ impl Checker<'_, '_> {
         let literal = global.properties.is_string_literal || global.properties.is_compound_literal;
         let fixed = literal || global.ty.qualifiers.contains(Qualifiers::CONST);
         let end = address.bits + u64::from(self.types().size(self.ty(object)));
-        let readable = fixed && !self.ty(object).qualifiers.contains(Qualifiers::VOLATILE);
+        let is_volatile = self.ty(object).qualifiers.contains(Qualifiers::VOLATILE);
+        let readable = fixed && !is_volatile && !global.properties.secret;
         (readable && end <= self.types().size(global.ty).into())
             .then_some((image, address.bits as u32))
     }

@@ -42,6 +42,8 @@ pub(crate) struct Attributes {
     pub constructor: Option<u16>,
     pub destructor: Option<u16>,
     pub fxa_entry: bool,
+    /// Where `fxa_secret` is written.
+    pub fxa_secret: Option<Span>,
 }
 
 /// One declarator, with all that its specifiers say.
@@ -205,6 +207,9 @@ impl Checker<'_, '_> {
 
     fn apply_attributes(&mut self, id: GlobalId, declaration: &Declaration) {
         let attributes = &declaration.attributes;
+        if let Some(span) = attributes.fxa_secret {
+            self.make_secret(id, span);
+        }
         let properties = &mut self.unit.globals[id].properties;
         properties.alignment = properties.alignment.max(attributes.aligned);
         properties.link_name = attributes.link_name.or(properties.link_name);
@@ -352,6 +357,7 @@ impl Checker<'_, '_> {
 
     /// Settles what only the end of the file can: aliases, tentative definitions and C99's `inline`.
     pub fn finish_unit(&mut self) {
+        self.check_secrets();
         for (id, target) in std::mem::take(&mut self.aliases) {
             let found =
                 self.linked.get(&target).map(|&found| match self.unit.globals[found].definition {

@@ -15,6 +15,7 @@ mod object;
 mod operator;
 mod restrict;
 mod scope;
+mod secret;
 mod size;
 mod suggest;
 
@@ -46,6 +47,7 @@ pub(crate) struct Checker<'c, 'a> {
     /// Each `alias` attribute, and its target's name.
     aliases: Vec<(GlobalId, Name)>,
     restrictions: FxHashMap<restrict::Variable, restrict::Variable>,
+    secrets: secret::SecretAttributes,
     /// The bytes in all static images so far.
     initialised: usize,
 }
@@ -66,6 +68,7 @@ impl<'c, 'a> Checker<'c, 'a> {
             strings,
             aliases,
             restrictions,
+            secrets: Default::default(),
             initialised: 0,
         };
         for (name, ty) in [

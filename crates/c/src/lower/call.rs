@@ -73,6 +73,7 @@ impl Body<'_, '_> {
             Intrinsic::Compute(operation) => return self.builder.compute(operation, &values),
             Intrinsic::Reinterpret => return values[0],
             Intrinsic::In(stream) => return self.builder.value(InstKind::In(stream)),
+            Intrinsic::More(stream) => return self.builder.value(InstKind::More(stream)),
             Intrinsic::ReturnAddress => return self.builder.value(InstKind::ReturnAddress),
             Intrinsic::EntryStack => return self.builder.value(InstKind::EntryStack),
             Intrinsic::VariadicArguments => return self.builder.value(InstKind::VariadicArguments),

@@ -107,6 +107,9 @@ impl<'u> Lowerer<'u> {
         if !matches!(global.definition, Definition::None) && !global.properties.inline_only {
             self.undefined[symbol] = Some(id);
         }
+        if global.properties.secret && matches!(global.definition, Definition::None | Definition::Alias(_)) {
+            self.module.declared_secret.push(symbol);
+        }
         *self.symbols[id].insert(symbol)
     }
 

@@ -88,19 +88,17 @@ impl Lowerer<'_> {
         let qualifiers = global.ty.qualifiers;
         let constant = properties.is_string_literal
             || qualifiers.contains(Qualifiers::CONST) && !qualifiers.contains(Qualifiers::VOLATILE);
-        Definition::Data(Box::new(Data {
-            object,
-            contents: image.bytes.clone(),
-            relocations,
-            constant,
-        }))
+        let (contents, secret) = (image.bytes.clone(), properties.secret);
+        let constant = constant && !secret;
+        let data = Data { contents, relocations, constant, secret, ..Data::zeroed(object) };
+        Definition::Data(data.into())
     }
 
     /// Constant bytes that a local is initialised from.
     pub(super) fn template(&mut self, local: &Object, contents: Vec<u8>) -> Symbol {
         let object = Object { name: None, demands_entry_scheme: false, ..local.clone() };
         let symbol = self.add_symbol(None, Linkage::Internal);
-        let data = Data { object, contents, relocations: Vec::new(), constant: true };
+        let data = Data::constant(object, contents);
         self.module.symbols[symbol].definition = Definition::Data(Box::new(data));
         symbol
     }

@@ -1,6 +1,6 @@
 //! Objects in memory: their addresses, reading and writing them, and their first values.
 
-use fxa_ir::{InstKind, Operand};
+use fxa_ir::{Space, InstKind, Operand};
 use fxa_isa::{LoadKind, Operation, Size, Width};
 use rustc_hash::FxHashMap;
 
@@ -111,7 +111,7 @@ impl Body<'_, '_> {
             Size::Half if signed => LoadKind::I16,
             size => size.unsigned(),
         };
-        self.builder.value(InstKind::Load {
+        self.builder.value(InstKind::Load { space: Space::Keyed,
             kind,
             address: place.address,
             volatile: place.is_volatile(),
@@ -126,7 +126,7 @@ impl Body<'_, '_> {
             None if types.is_aggregate(place.ty) => self.copy(address, value, bytes),
             None => {
                 let (size, volatile) = (size_of(bytes), place.is_volatile());
-                self.builder.effect(InstKind::Store { size, address, value, volatile });
+                self.builder.effect(InstKind::Store { space: Space::Keyed, size, address, value, volatile });
             }
         }
     }
@@ -146,7 +146,7 @@ impl Body<'_, '_> {
     fn load_unit(&mut self, place: Place, piece: &Piece) -> (Operand, Operand) {
         let address = self.builder.displace(place.address, piece.position);
         let (kind, volatile) = (piece.size.unsigned(), place.is_volatile());
-        (address, self.builder.value(InstKind::Load { kind, address, volatile }))
+        (address, self.builder.value(InstKind::Load { space: Space::Keyed, kind, address, volatile }))
     }
 
     fn load_bits(&mut self, place: Place, field: BitField) -> Operand {
@@ -176,7 +176,7 @@ impl Body<'_, '_> {
             let others =
                 self.bitwise(BinaryOp::And, unit, Operand::Word(!(piece.mask << piece.unit_shift)));
             let value = self.bitwise(BinaryOp::Or, others, part);
-            self.builder.effect(InstKind::Store {
+            self.builder.effect(InstKind::Store { space: Space::Keyed,
                 size: piece.size,
                 address,
                 value,

@@ -12,7 +12,7 @@ use crate::types::{Integer, Rank, Type};
 
 /// The attributes that have an effect.
 const HONOURED: &str = "alias aligned always_inline cleanup common constructor destructor fxa_entry \
-    gnu_inline mode nocommon noinline noipa noreturn _Noreturn packed returns_twice \
+    fxa_secret gnu_inline mode nocommon noinline noipa noreturn _Noreturn packed returns_twice \
     transparent_union weak";
 
 /// The attributes that only advise, or that concern things which this machine does not have.
@@ -28,8 +28,8 @@ const HARMLESS: &str = "access alloc_align alloc_size artificial assume_aligned 
 const UNSUPPORTED: &str = "ifunc interrupt ms_struct naked scalar_storage_order weakref";
 
 /// The attributes that `[[…]]` takes without `gnu::`.
-const UNPREFIXED: &str = "deprecated fallthrough fxa_entry maybe_unused nodiscard noreturn _Noreturn \
-    reproducible unsequenced";
+const UNPREFIXED: &str = "deprecated fallthrough fxa_entry fxa_secret maybe_unused nodiscard \
+    noreturn _Noreturn reproducible unsequenced";
 
 const LARGEST_ALIGNMENT: u32 = 1 << 28;
 const DEFAULT_PRIORITY: u16 = u16::MAX;
@@ -148,6 +148,8 @@ impl Parser<'_, '_> {
             "weak" => attributes.weak = true,
             "common" | "nocommon" => attributes.common = Some(name == "common"),
             "fxa_entry" => attributes.fxa_entry = true,
+            "fxa_secret" => self.ck.note_secret_attribute(*attributes.fxa_secret.get_or_insert(span)),
+            _ if name == "fxa_secret" => return self.refuse(span, "this prefix of `fxa_secret` is"),
             "vector_size" | "ext_vector_type" => return self.refuse(span, "vector types are"),
             _ if lists(UNSUPPORTED, known) => {
                 return self.refuse(span, &format!("the attribute `{name}` is"));

@@ -4,7 +4,7 @@
 //! in keyed memory has the same offset whatever was last stored there.
 
 use cranelift_entity::SecondaryMap;
-use fxa_ir::{Block, Cfg, Function, Inst, InstKind, Location, Object, Operand, Size, Slot, Value};
+use fxa_ir::{Block, Cfg, Function, Inst, InstKind, Location, Object, Operand, Size, Slot, Space, Value};
 
 pub fn is_returns_twice_call(inst: &Inst) -> bool {
     matches!(&inst.kind, InstKind::Call(call) if call.returns_twice)
@@ -86,7 +86,7 @@ impl Rewriter<'_> {
     fn save(&mut self, value: Value, location: Location) {
         let Some(home) = self.homes[value] else { return };
         let (size, address) = (Size::of(self.function.values[value]), Operand::Slot(home, 0));
-        let kind = InstKind::Store { size, address, value: value.into(), volatile: true };
+        let kind = InstKind::Store { space: Space::Keyed, size, address, value: value.into(), volatile: true };
         self.insts.push(Inst { result: None, kind, location });
     }
 
@@ -95,7 +95,7 @@ impl Rewriter<'_> {
         let width = self.function.width(*operand);
         let copy = self.function.values.push(width);
         let (kind, address) = (Size::of(width).unsigned(), Operand::Slot(home, 0));
-        let kind = InstKind::Load { kind, address, volatile: true };
+        let kind = InstKind::Load { space: Space::Keyed, kind, address, volatile: true };
         self.insts.push(Inst { result: Some(copy), kind, location });
         *operand = copy.into();
     }

@@ -82,6 +82,9 @@ fn unlinked(errors: Vec<LinkError>, report: &Report) -> CompileError {
             LinkError::Undefined { used, .. } => diagnostic
                 .at(report.excerpt(used))
                 .with_help("add the file that defines it; fxa's C library does not"),
+            LinkError::NotSecret { defined, .. } => diagnostic
+                .at(report.excerpt(defined))
+                .with_help("give this definition `__attribute__((fxa_secret))` too"),
             LinkError::NoMain => diagnostic.with_help("to compile without linking, give `-c`"),
             LinkError::CircularAlias(_) => diagnostic,
         }

@@ -4,6 +4,7 @@ mod archive;
 mod choices;
 mod link;
 mod memory;
+mod object;
 mod oblivious;
 mod report;
 mod settings;
@@ -18,7 +19,8 @@ pub use self::report::CompileError;
 use self::report::Report;
 use self::source::Kind;
 pub use self::source::Source;
-use self::units::{Object, Unit};
+use self::object::Object;
+use self::units::Unit;
 use crate::{Diagnostic, Program};
 
 /// Compiles C. A new one optimises, and gives the default protection.
@@ -105,7 +107,7 @@ impl Compiler {
         source.require(Kind::C)?;
         let output = fxa_c::compile(source.input(), &self.front_end, &fxa_libc::header)?;
         Ok(Compiled::new(output, |module| {
-            Object { choices: self.choices.clone(), module }.to_bytes()
+            Object { choices: self.choices.clone(), module }.into_bytes()
         }))
     }
 

@@ -4,20 +4,10 @@ use std::num::NonZero;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
 
-use fxa_format::{FileKind, FormatError};
-use fxa_ir::Module;
 use fxa_ir::link::Place;
-use serde::{Deserialize, Serialize};
 
-use super::{Choices, CompileError, Kind, Source, archive};
+use super::{Choices, CompileError, Kind, Object, Source, archive};
 use crate::{Diagnostic, Excerpt};
-
-/// A compiled C file: the body of an object file.
-#[derive(Serialize, Deserialize)]
-pub(super) struct Object {
-    pub choices: Choices,
-    pub module: Module,
-}
 
 pub(super) enum Unit {
     Object(Object),
@@ -27,23 +17,6 @@ pub(super) enum Unit {
 
 /// A unit and its warnings.
 pub(super) type Loaded = Result<(Unit, Vec<Diagnostic>), CompileError>;
-
-impl Object {
-    pub fn to_bytes(&self) -> Vec<u8> {
-        FileKind::Object.encode(self)
-    }
-
-    pub fn load(source: &Source) -> Result<Self, CompileError> {
-        source.require(Kind::Object)?;
-        Self::from_bytes(&source.contents()?).map_err(|error| source.unreadable(&error))
-    }
-
-    fn from_bytes(file: &[u8]) -> Result<Self, FormatError> {
-        let object: Self = FileKind::Object.decode(file)?;
-        fxa_ir::verify(&object.module).map_err(|_| FormatError::Damaged(FileKind::Object))?;
-        Ok(object)
-    }
-}
 
 /// Loads the sources on all cores, and returns them in their order.
 pub(super) fn load(sources: &[Source], options: &fxa_c::Options, choices: &Choices) -> Vec<Loaded> {

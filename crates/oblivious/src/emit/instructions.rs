@@ -14,11 +14,11 @@ impl Emitter<'_, '_> {
                 let operands = self.compared(comparison, [operands[0], operands[1]]);
                 Some(self.compute(operation, &operands))
             }
-            InstKind::Load { kind, address, volatile } => {
+            InstKind::Load { kind, address, volatile, .. } => {
                 let result = self.fact(inst.result.expect("a load has a result").into());
                 Some(self.load(kind, address, volatile, &result))
             }
-            InstKind::Store { size, address, value, volatile } => {
+            InstKind::Store { size, address, value, volatile, .. } => {
                 return self.store(size, address, value, volatile);
             }
             InstKind::Out(stream, byte) => return self.output(stream, byte),

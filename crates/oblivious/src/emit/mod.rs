@@ -65,7 +65,7 @@ pub fn emit(
 
 fn zeroed(object: Object) -> Definition {
     Definition::Data(
-        Data { object, contents: Vec::new(), relocations: Vec::new(), constant: false }.into(),
+        Data::zeroed(object).into(),
     )
 }
 

@@ -184,7 +184,7 @@ impl Expander<'_> {
     fn convert_as_usual(&mut self, stream: Operand, conversion: &Conversion) -> Operand {
         let (object, contents) =
             (Object::opaque(conversion.text.len() as u32 + 1, 1), conversion.text.to_vec());
-        let data = Data { object, contents, relocations: Vec::new(), constant: true };
+        let data = Data::constant(object, contents);
         let format = self.module.add("format", Linkage::Internal, Definition::Data(data.into()));
         let callee = Operand::Symbol(self.library("fprintf"), 0);
         let arguments = [&[stream, Operand::Symbol(format, 0)], conversion.arguments].concat();

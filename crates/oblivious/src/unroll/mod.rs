@@ -176,7 +176,7 @@ impl<'a> Machine<'a> {
                     compute(&mut self.builder, Operation::Mul, &[index, Operand::Word(stride)]);
                 Some(compute(&mut self.builder, Operation::Add, &[base, distance]))
             }
-            InstKind::Load { kind, address, volatile: is_public } => {
+            InstKind::Load { kind, address, volatile: is_public, .. } => {
                 let address = self.public(address) as u32;
                 Memory::check(address)?;
                 Some(match is_public {

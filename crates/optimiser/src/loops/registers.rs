@@ -122,8 +122,8 @@ fn promote(
         let home = out.displace(access.base, access.start);
         let (from, to) = if block == body.preheader { (home, slot) } else { (slot, home) };
         let value =
-            out.value(InstKind::Load { kind: size.unsigned(), address: from, volatile: false });
-        out.effect(InstKind::Store { size, address: to, value, volatile: false });
+            out.value(InstKind::load(access.space, size.unsigned(), from));
+        out.effect(InstKind::store(access.space, size, to, value));
         out.append_to(block);
     }
 }

@@ -116,7 +116,7 @@ impl Forwarder<'_> {
     }
 
     fn rebased(&mut self, access: Access, base: Operand) -> Access {
-        let moved = self.aliases.pointers.access(self.replaced.resolve(base), access.bytes);
+        let moved = self.aliases.pointers.access(access.space, self.replaced.resolve(base), access.bytes);
         Access { start: moved.start.wrapping_add(access.start), ..moved }
     }
 
@@ -171,11 +171,11 @@ impl Forwarder<'_> {
             if let Some(result) = inst.result {
                 self.homes[result] = Some(block);
             }
-            if let (InstKind::Load { kind, address, volatile: false }, Some(result)) =
+            if let (InstKind::Load { space, kind, address, volatile: false }, Some(result)) =
                 (&inst.kind, inst.result)
             {
                 let access =
-                    self.current(self.aliases.pointers.access(*address, kind.size().bytes()));
+                    self.current(self.aliases.pointers.access(*space, *address, kind.size().bytes()));
                 if let Some((known, position)) = look_up(&held, access)
                     && let Some(value) = extract(&mut out, known, position, *kind)
                 {
@@ -257,7 +257,7 @@ impl Forwarder<'_> {
                 let value = found.and_then(|(known, at)| extract(&mut out, known, at, load.kind));
                 let value = value.unwrap_or_else(|| {
                     let address = out.displace(access.base, access.start);
-                    out.value(InstKind::Load { kind: load.kind, address, volatile: false })
+                    out.value(InstKind::load(access.space, load.kind, address))
                 });
                 out.append_to(from);
                 arguments.push((from, value));

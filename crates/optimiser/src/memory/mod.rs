@@ -4,7 +4,7 @@ mod forward;
 mod overwritten;
 mod pointers;
 
-use fxa_ir::{Block, Function, InstKind, Operand};
+use fxa_ir::{Block, Function, InstKind, Operand, Space};
 
 use crate::facts::{Facts, Footprint};
 pub(crate) use forward::forward_loads;
@@ -75,10 +75,10 @@ impl<'a> Aliases<'a> {
 
     pub fn reads(&self, kind: &InstKind) -> Option<Touch> {
         Some(Touch::Access(match *kind {
-            InstKind::Load { kind, address, .. } => {
-                self.pointers.access(address, kind.size().bytes())
+            InstKind::Load { space, kind, address, .. } => {
+                self.pointers.access(space, address, kind.size().bytes())
             }
-            InstKind::Copy { from, bytes, .. } => self.pointers.access(from, bytes),
+            InstKind::Copy { from, bytes, .. } => self.pointers.access(Space::Keyed, from, bytes),
             InstKind::Call(_) | InstKind::Barrier(_) => {
                 return Some(Touch::Footprint(self.facts.summary.effects_of(kind).reads));
             }
@@ -88,9 +88,9 @@ impl<'a> Aliases<'a> {
 
     pub fn writes(&self, kind: &InstKind) -> Option<Touch> {
         Some(Touch::Access(match *kind {
-            InstKind::Store { size, address, .. } => self.pointers.access(address, size.bytes()),
+            InstKind::Store { space, size, address, .. } => self.pointers.access(space, address, size.bytes()),
             InstKind::Copy { to, bytes, .. } | InstKind::Clear { to, bytes } => {
-                self.pointers.access(to, bytes)
+                self.pointers.access(Space::Keyed, to, bytes)
             }
             InstKind::Call(_) | InstKind::Barrier(_) => {
                 return Some(Touch::Footprint(self.facts.summary.effects_of(kind).writes));
@@ -116,6 +116,7 @@ impl<'a> Aliases<'a> {
     /// must hold the same address for both.
     pub fn may_meet(&self, touch: Touch, access: Access) -> bool {
         match (touch, access.root) {
+            (Touch::Access(other), _) if other.space != access.space => false,
             (Touch::Access(other), _) if other.base == access.base => {
                 other.start.wrapping_sub(access.start) < access.bytes
                     || access.start.wrapping_sub(other.start) < other.bytes

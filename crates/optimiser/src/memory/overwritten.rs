@@ -2,7 +2,7 @@
 //! are never read.
 
 use cranelift_entity::{EntitySet, SecondaryMap};
-use fxa_ir::{Block, Function, InstKind, Operand, Slot, Terminator};
+use fxa_ir::{Block, Function, InstKind, Operand, Slot, Space, Terminator};
 
 use super::{Access, Aliases, Root, Touch};
 use crate::edit::retain_marked;
@@ -28,9 +28,11 @@ pub(crate) fn remove_dead_stores(function: &mut Function, facts: &Facts) -> bool
         Root::Unknown => false,
     };
     let whole = |(slot, object): (Slot, &fxa_ir::Object)| {
-        aliases.pointers.access(Operand::Slot(slot, 0), object.size)
+        let copy = |space| aliases.pointers.access(space, Operand::Slot(slot, 0), object.size);
+        let public = facts.summary.uses_public_memory().then(|| copy(Space::Public));
+        std::iter::once(copy(Space::Keyed)).chain(public)
     };
-    let frame: Vec<Access> = function.slots.iter().take(MAX_DOOMED).map(whole).collect();
+    let frame: Vec<Access> = function.slots.iter().flat_map(whole).take(MAX_DOOMED).collect();
 
     // For each block, the memory that is dead as it begins. A back edge finds nothing here yet.
     let mut at_start = SecondaryMap::<Block, Vec<Access>>::with_capacity(function.blocks.len());

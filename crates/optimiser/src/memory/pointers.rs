@@ -5,7 +5,7 @@
 //! whatever has escaped. Types play no part.
 
 use cranelift_entity::SecondaryMap;
-use fxa_ir::{Function, InstKind, Operand, Operation, Slot, Symbol, Terminator, Value};
+use fxa_ir::{Function, InstKind, Operand, Operation, Slot, Space, Symbol, Terminator, Value};
 use rustc_hash::FxHashSet;
 
 /// The object that an address points into.
@@ -21,6 +21,7 @@ pub(crate) enum Root {
 /// Some bytes of memory.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct Access {
+    pub space: Space,
     /// An address with no constant part.
     pub base: Operand,
     /// The distance from `base` to the first byte. It wraps.
@@ -34,7 +35,7 @@ impl Access {
     pub fn position_of(self, inner: Self) -> Option<u32> {
         let position = inner.start.wrapping_sub(self.start);
         let fits = position <= self.bytes && inner.bytes <= self.bytes - position;
-        (self.base == inner.base && fits).then_some(position)
+        (self.space == inner.space && self.base == inner.base && fits).then_some(position)
     }
 }
 
@@ -176,8 +177,8 @@ impl Pointers {
         &self.escaped
     }
 
-    /// The `bytes` at `address`.
-    pub fn access(&self, address: Operand, bytes: u32) -> Access {
+    /// The `bytes` at `address` in `space`.
+    pub fn access(&self, space: Space, address: Operand, bytes: u32) -> Access {
         let (base, start) = match address {
             Operand::Value(value) => {
                 let (base, start) = self.sums[value].unwrap_or((value, 0));
@@ -187,6 +188,6 @@ impl Pointers {
             Operand::Slot(slot, start) => (Operand::Slot(slot, 0), start as u32),
             _ => (Operand::Word(0), address.bits().unwrap_or(0) as u32),
         };
-        Access { base, start, bytes, root: self.root(base) }
+        Access { space, base, start, bytes, root: self.root(base) }
     }
 }

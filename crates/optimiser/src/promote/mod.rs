@@ -5,7 +5,7 @@
 
 mod pieces;
 
-use fxa_ir::{Block, Function, Inst, InstKind, LoadKind, Location, Operand, Operation, Size, Slot};
+use fxa_ir::{Block, Function, Inst, InstKind, LoadKind, Location, Operand, Operation, Size, Slot, Space};
 
 use crate::edit::{Emitter, is_reentered};
 use crate::fold::fold_constants;
@@ -94,12 +94,12 @@ impl Rewriter<'_> {
         let address = self.out.displace(from, distance);
         let value = match self.pieces.place(address) {
             Some(place) => self.read(place, kind),
-            None => self.out.value(InstKind::Load { kind, address, volatile: false }),
+            None => self.out.value(InstKind::load(Space::Keyed, kind, address)),
         };
         let (address, size) = (self.out.displace(to, distance), kind.size());
         match self.pieces.place(address) {
             Some(place) => self.write(place, size, value),
-            None => self.out.effect(InstKind::Store { size, address, value, volatile: false }),
+            None => self.out.effect(InstKind::store(Space::Keyed, size, address, value)),
         }
     }
 

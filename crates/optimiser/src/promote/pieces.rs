@@ -1,7 +1,7 @@
 //! Finds the stack objects that can be promoted, and cuts each into disjoint pieces.
 
 use cranelift_entity::SecondaryMap;
-use fxa_ir::{Function, InstKind, LoadKind, Operand, Size, Slot};
+use fxa_ir::{Function, InstKind, LoadKind, Operand, Size, Slot, Space};
 
 use super::Place;
 use crate::{Variable, Variables};
@@ -73,7 +73,18 @@ struct Survey<'a> {
     copies: Vec<(Place, Place, u32)>,
 }
 
-impl Survey<'_> {
+impl<'a> Survey<'a> {
+    fn of(function: &'a Function) -> Self {
+        let mut survey = Self { function, usages: SecondaryMap::new(), copies: Vec::new() };
+        function.insts().for_each(|inst| survey.note(&inst.kind));
+        function.for_each_operand(|operand, _| {
+            if let Operand::Slot(slot, _) = operand {
+                survey.usages[slot].mentions += 1;
+            }
+        });
+        survey
+    }
+
     /// Counts an access as plain if it is within a stack object.
     fn touch(&mut self, address: Operand, bytes: u32) -> Option<Place> {
         let Operand::Slot(slot, start) = address else { return None };
@@ -197,16 +208,31 @@ fn cut(usage: &mut Usage) -> Vec<(u32, LoadKind)> {
     cuts
 }
 
+/// An object's public copy shares no byte with its keyed one. So where an object is to be promoted,
+/// and nothing can see its address, the public copy becomes an object of its own.
+fn separate_spaces(function: &mut Function) {
+    if !function.insts().any(|inst| inst.kind.space() == Some(Space::Public)) {
+        return;
+    }
+    let usages = Survey::of(function).usages;
+    let mut copies = SecondaryMap::<Slot, Option<Slot>>::new();
+    let Function { blocks, slots, .. } = function;
+    for inst in blocks.values_mut().flat_map(|block| &mut block.insts) {
+        if let InstKind::Load { space: Space::Public, address, .. }
+        | InstKind::Store { space: Space::Public, address, .. } = &mut inst.kind
+            && let Operand::Slot(slot, _) = address
+            && usages[*slot].is_promotable()
+        {
+            *slot = *copies[*slot].get_or_insert_with(|| slots.push(slots[*slot].clone()));
+        }
+    }
+}
+
 impl Pieces {
     /// Declares a variable for each piece, or gives `None` if no object can be promoted.
-    pub fn find(function: &Function, variables: &mut Variables) -> Option<Self> {
-        let mut survey = Survey { function, usages: SecondaryMap::new(), copies: Vec::new() };
-        function.insts().for_each(|inst| survey.note(&inst.kind));
-        function.for_each_operand(|operand, _| {
-            if let Operand::Slot(slot, _) = operand {
-                survey.usages[slot].mentions += 1;
-            }
-        });
+    pub fn find(function: &mut Function, variables: &mut Variables) -> Option<Self> {
+        separate_spaces(function);
+        let mut survey = Survey::of(function);
         survey.usages.values().find(|usage| usage.is_promotable())?;
         survey.share_accesses();
         let mut pieces = SecondaryMap::new();

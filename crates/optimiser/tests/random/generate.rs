@@ -4,7 +4,7 @@
 use fxa_ir::Operation::*;
 use fxa_ir::{
     Block, Builder, Call, Case, Comparison, Data, Definition, Function, Inlining, InstKind,
-    Linkage, LoadKind, Location, Module, Object, Operand, Operation, Signature, Size, Stream,
+    Linkage, LoadKind, Location, Module, Object, Operand, Operation, Signature, Size, Space, Spaces, Stream,
     Symbol, Terminator, Width,
 };
 use rand_chacha::ChaCha8Rng;
@@ -32,16 +32,20 @@ const NUMBERS: &[i64] =
 pub fn program(seed: u64) -> Module {
     let mut random = ChaCha8Rng::seed_from_u64(seed);
     let mut module = Module::default();
+    let uses_public_memory = seed % 3 == 0;
+    let spaces: &[_] = if uses_public_memory { &[Space::Keyed, Space::Public] } else { &[Space::Keyed] };
     let mut global = |module: &mut Module| {
         let contents = (0..OBJECT_BYTES).map(|_| random.next_u32() as u8).collect();
         let object = Object::opaque(OBJECT_BYTES, 4);
-        let data = Data { object, contents, relocations: Vec::new(), constant: false };
+        let spaces = [Spaces::Keyed, Spaces::Public, Spaces::Both][random.next_u32() as usize % 3];
+        let spaces = if uses_public_memory { spaces } else { Spaces::Keyed };
+        let data = Data { contents, spaces, ..Data::zeroed(object) };
         Operand::Symbol(module.add("g", Linkage::Internal, Definition::Data(data.into())), 0)
     };
     let globals = [(); 4].map(|()| global(&mut module));
     let mut functions = Vec::new();
     for is_entry in [false, false, false, true] {
-        let function = Generator::function(&mut random, &globals, &functions, is_entry);
+        let function = Generator::function(&mut random, spaces, &globals, &functions, is_entry);
         functions.push(module.add("f", Linkage::Internal, Definition::Function(function.into())));
     }
     module.entry = functions.pop();
@@ -53,6 +57,8 @@ struct Generator<'a> {
     out: Builder,
     /// Each takes a word and a pointer, and gives a word.
     callees: &'a [Symbol],
+    /// Where the aggregates are accessed.
+    spaces: &'static [Space],
     objects: Vec<Operand>,
     words: [Operand; 3],
     pair: Operand,
@@ -71,6 +77,7 @@ fn local(out: &mut Builder, bytes: u32) -> Operand {
 impl Generator<'_> {
     fn function(
         random: &mut ChaCha8Rng,
+        spaces: &'static [Space],
         globals: &[Operand],
         callees: &[Symbol],
         is_entry: bool,
@@ -90,11 +97,18 @@ impl Generator<'_> {
             random,
             out,
             callees,
+            spaces,
         };
         this.out.function.attributes.inlining = this.pick(&[Inlining::Never, Inlining::Always]);
         aggregates
             .iter()
             .for_each(|&to| this.out.effect(InstKind::Clear { to, bytes: OBJECT_BYTES }));
+        for aggregate in aggregates.into_iter().filter(|_| spaces.contains(&Space::Public)) {
+            for at in (0..OBJECT_BYTES as i32).step_by(8) {
+                let (address, zero) = (aggregate.displaced(at).unwrap(), Operand::Pair(0));
+                this.out.effect(InstKind::store(Space::Public, Size::Pair, address, zero));
+            }
+        }
         this.initialise();
         this.statements(3, 8);
         if is_entry {
@@ -129,6 +143,16 @@ impl Generator<'_> {
 
     fn object(&mut self) -> Operand {
         self.pick(&self.objects.clone())
+    }
+
+    fn load_from_object(&mut self, kind: LoadKind, address: Operand) -> Operand {
+        let space = self.pick(self.spaces);
+        self.out.value(InstKind::load(space, kind, address))
+    }
+
+    fn store_to_object(&mut self, size: Size, address: Operand, value: Operand) {
+        let space = self.pick(self.spaces);
+        self.out.effect(InstKind::store(space, size, address, value));
     }
 
     fn number(&mut self, width: Width) -> Operand {
@@ -188,7 +212,7 @@ impl Generator<'_> {
             (1..=3, _) => {
                 use LoadKind::{I8, I16, Pair, U8, U16, Word};
                 let (address, kind) = (self.address(), self.pick(&[I8, U8, I16, U16, Word, Word]));
-                return self.out.load(if width == Width::Pair { Pair } else { kind }, address);
+                return self.load_from_object(if width == Width::Pair { Pair } else { kind }, address);
             }
             (4, Width::Word) => {
                 let (comparison, operands) = self.test(deeper);
@@ -223,7 +247,7 @@ impl Generator<'_> {
         let mut gathered = Operand::Word(0);
         for (at, shift) in (0..).zip(self.byte_shifts()) {
             let address = self.out.displace(start, at as i32);
-            let byte = source.map(|kind| self.out.load(kind, address)).unwrap_or_else(|| {
+            let byte = source.map(|kind| self.load_from_object(kind, address)).unwrap_or_else(|| {
                 let shifted = self.out.compute(Srl, &[word, Operand::Word(8 * at)]);
                 self.out.compute(And, &[shifted, Operand::Word(0xff)])
             });
@@ -238,7 +262,7 @@ impl Generator<'_> {
         for (at, shift) in (0..).zip(self.byte_shifts()) {
             let (address, byte) =
                 (self.out.displace(start, at), self.out.compute(Srl, &[word, shift]));
-            self.out.store(Size::Byte, address, byte);
+            self.store_to_object(Size::Byte, address, byte);
         }
     }
 
@@ -286,7 +310,7 @@ impl Generator<'_> {
             5..=8 => {
                 let (size, address) = (self.pick(&SIZES), self.address());
                 let value = self.expression(size.width(), 2);
-                self.out.store(size, address, value);
+                self.store_to_object(size, address, value);
             }
             9 => {
                 let (pointer, target) = (self.pick(&self.pointers.clone()), self.pointer());

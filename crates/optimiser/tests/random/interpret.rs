@@ -1,20 +1,23 @@
 //! Runs a module directly, as the definition of what optimising must preserve.
 
 use cranelift_entity::{EntityRef, SecondaryMap};
-use fxa_ir::{Block, Function, InstKind, Module, Operand, Slot, Symbol, Terminator, Value};
+use fxa_ir::{Block, Function, InstKind, Module, Operand, Slot, Space, Symbol, Terminator, Value};
 
 /// Each symbol has this many addresses, and the stack follows them. Those below the first fault.
 const SYMBOL_BYTES: usize = 256;
 
 /// The words that the entry of `module` writes out.
 pub fn run(module: &Module) -> Vec<u32> {
-    let mut memory = vec![0; (module.symbols.len() + 1) * SYMBOL_BYTES];
-    for symbol in module.symbols.keys() {
-        if let Some(data) = module.data(symbol) {
-            memory[address_of(symbol)..][..data.contents.len()].copy_from_slice(&data.contents);
+    let memories = [Space::Keyed, Space::Public].map(|space| {
+        let mut memory = vec![0; (module.symbols.len() + 1) * SYMBOL_BYTES];
+        for symbol in module.symbols.keys() {
+            if let Some(data) = module.data(symbol).filter(|data| data.spaces.contains(space)) {
+                memory[address_of(symbol)..][..data.contents.len()].copy_from_slice(&data.contents);
+            }
         }
-    }
-    let mut machine = Machine { module, memory, output: Vec::new() };
+        memory
+    });
+    let mut machine = Machine { module, memories, output: Vec::new() };
     machine.call(address_of(module.entry.unwrap()), Vec::new());
     machine.output
 }
@@ -25,7 +28,8 @@ fn address_of(symbol: Symbol) -> usize {
 
 struct Machine<'a> {
     module: &'a Module,
-    memory: Vec<u8>,
+    /// One for each space.
+    memories: [Vec<u8>; 2],
     output: Vec<u32>,
 }
 
@@ -55,13 +59,14 @@ impl Frame {
 impl Machine<'_> {
     fn call(&mut self, address: usize, arguments: Vec<u64>) -> u64 {
         let function = self.module.function(Symbol::new(address / SYMBOL_BYTES - 1)).unwrap();
-        let (mut frame, stack) = (Frame::default(), self.memory.len());
+        let (mut frame, stack) = (Frame::default(), self.memories[0].len());
         for (slot, object) in &function.slots {
-            frame.slots[slot] = self.memory.len();
-            self.memory.resize(self.memory.len() + object.size as usize, 0xa5);
+            frame.slots[slot] = self.memories[0].len();
+            let end = frame.slots[slot] + object.size as usize;
+            self.memories.iter_mut().for_each(|memory| memory.resize(end, 0xa5));
         }
         let result = self.blocks(function, &mut frame, arguments);
-        self.memory.truncate(stack);
+        self.memories.iter_mut().for_each(|memory| memory.truncate(stack));
         result
     }
 
@@ -90,9 +95,9 @@ impl Machine<'_> {
         }
     }
 
-    fn bytes(&mut self, address: u64, count: u32) -> &mut [u8] {
+    fn bytes(&mut self, space: Space, address: u64, count: u32) -> &mut [u8] {
         assert!(address as usize >= SYMBOL_BYTES, "a null dereference");
-        &mut self.memory[address as usize..][..count as usize]
+        &mut self.memories[space as usize][address as usize..][..count as usize]
     }
 
     fn inst(&mut self, kind: &InstKind, frame: &Frame) -> u64 {
@@ -104,23 +109,23 @@ impl Machine<'_> {
             InstKind::Index { base, index, stride, .. } => {
                 return (frame.get(base) + frame.get(index) * u64::from(stride)) & 0xffff_ffff;
             }
-            InstKind::Load { kind, address, .. } => {
-                let bytes = self.bytes(frame.get(address), kind.size().bytes());
+            InstKind::Load { space, kind, address, .. } => {
+                let bytes = self.bytes(space, frame.get(address), kind.size().bytes());
                 let bits = bytes.iter().rev().fold(0, |bits, &byte| bits << 8 | u64::from(byte));
                 return kind.extension().map_or(bits, |extend| extend.evaluate([bits, 0, 0]));
             }
             InstKind::Call(ref call) => {
                 return self.call(frame.get(call.callee) as usize, frame.all(&call.arguments));
             }
-            InstKind::Store { size, address, value, .. } => {
+            InstKind::Store { space, size, address, value, .. } => {
                 let bytes = &frame.get(value).to_le_bytes()[..size.bytes() as usize];
-                self.bytes(frame.get(address), size.bytes()).copy_from_slice(bytes);
+                self.bytes(space, frame.get(address), size.bytes()).copy_from_slice(bytes);
             }
             InstKind::Copy { to, from, bytes } => {
-                let copied = self.bytes(frame.get(from), bytes).to_vec();
-                self.bytes(frame.get(to), bytes).copy_from_slice(&copied);
+                let copied = self.bytes(Space::Keyed, frame.get(from), bytes).to_vec();
+                self.bytes(Space::Keyed, frame.get(to), bytes).copy_from_slice(&copied);
             }
-            InstKind::Clear { to, bytes } => self.bytes(frame.get(to), bytes).fill(0),
+            InstKind::Clear { to, bytes } => self.bytes(Space::Keyed, frame.get(to), bytes).fill(0),
             InstKind::Out(_, word) => self.output.push(frame.get(word) as u32),
             ref other => panic!("no generated program has {other:?}"),
         }

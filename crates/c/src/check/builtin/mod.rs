@@ -25,7 +25,8 @@ pub(crate) struct Builtin(Family);
 enum Family {
     /// An intrinsic with this result and these parameters.
     Machine(Intrinsic, Type, &'static [Type]),
-    In,
+    /// Reads from, or asks about, an input stream.
+    In(fn(Stream) -> Intrinsic),
     Out,
     /// An intrinsic about the current call, in a builtin that could ask about its callers too.
     Frame(Intrinsic),
@@ -52,7 +53,8 @@ fn family(name: &str) -> Option<Family> {
     use Family::*;
     const POINTER: Type = Type::VOID_POINTER;
     Some(match name {
-        "__fxa_in" => In,
+        "__fxa_in" => In(Intrinsic::In),
+        "__fxa_more" => In(Intrinsic::More),
         "__fxa_out" => Out,
         "__fxa_exit" => Machine(Intrinsic::Exit, Type::VOID, &[Type::INT]),
         "__fxa_return_address" => Machine(Intrinsic::ReturnAddress, POINTER, &[]),
@@ -161,10 +163,10 @@ impl Checker<'_, '_> {
                     .collect::<Result<Vec<_>>>()?;
                 Ok(self.intrinsic(intrinsic, &operands, result, span))
             }
-            Family::In => {
+            Family::In(intrinsic) => {
                 let [stream] = self.arguments(given, span)?;
                 let stream = self.stream(stream, true)?;
-                Ok(self.intrinsic(Intrinsic::In(stream), &[], Type::INT, span))
+                Ok(self.intrinsic(intrinsic(stream), &[], Type::INT, span))
             }
             Family::Out => {
                 let [stream, byte] = self.arguments(given, span)?;
