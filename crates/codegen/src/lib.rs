@@ -20,6 +20,7 @@ mod data;
 mod emit;
 mod joins;
 mod legalise;
+mod listing;
 mod machine;
 mod origins;
 mod plan;
@@ -29,7 +30,7 @@ mod stack;
 mod variables;
 
 use fxa_ir::link::Place;
-use fxa_ir::{Module, Space, Symbol};
+use fxa_ir::{Module, Runner, Space, Symbol};
 use fxa_program::{Program, Protection};
 
 use crate::abi::Conventions;
@@ -37,7 +38,17 @@ use crate::allocate::Allocator;
 use crate::cells::{CellPlan, Stripes};
 use crate::code::Code;
 use crate::data::{Addresses, Image};
+use crate::listing::Listing;
 use crate::variables::Variables;
+
+fxa_ir::passes! {
+    LEGALISE = Required "legalise";
+    SELECT = Required "select";
+    PLAN_CELLS = Required "plan-cells";
+    PLAN_OFFSETS = Required "plan-offsets";
+    ALLOCATE = Analysis "allocate";
+    EMIT = Required "emit";
+}
 
 /// Why a module does not fit the machine.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -64,32 +75,42 @@ pub enum CodegenError {
 }
 
 /// Compiles what the entry of `module` reaches. Every symbol reached must be defined.
-pub fn generate(mut module: Module, protection: Protection) -> Result<Program, CodegenError> {
+pub fn generate(mut module: Module, protection: Protection, runner: &Runner) -> Result<Program, CodegenError> {
     module.entry.and_then(|entry| module.function(entry)).ok_or(CodegenError::NoEntry)?;
     fxa_ir::adapt_calls(&mut module);
     let symbols = module.reachable();
     let functions: Vec<Symbol> =
         symbols.iter().copied().filter(|&symbol| module.function(symbol).is_some()).collect();
-    for &symbol in &functions {
-        legalise::legalise(module.function_mut(symbol).expect("a function"));
-    }
+    runner.on_module(LEGALISE, &mut module, |module| {
+        for &symbol in &functions {
+            legalise::legalise(module.function_mut(symbol).expect("a function"));
+        }
+    });
 
     let mut variables = Variables::default();
     let addresses = Addresses::assign(&module, &symbols, protection.oblivious)?;
     let conventions = Conventions::agree(&module, &symbols, &mut variables);
-    let select = |&symbol: &Symbol| select::select(&module, symbol, &addresses, &conventions);
+    let select = |&symbol: &Symbol| runner.time(SELECT, || select::select(&module, symbol, &addresses, &conventions));
     let functions: Vec<_> = functions.iter().map(select).collect::<Result<_, _>>()?;
     let stripes = Stripes::new(&module, &addresses);
-    let mut cells = CellPlan::new(&module, &stripes, &functions, &conventions);
+    let mut cells = runner.time(PLAN_CELLS, || CellPlan::new(&module, &stripes, &functions, &conventions));
 
     let mut allocator = Allocator::default();
     let mut code = Code::new(&module);
     for mut function in functions {
         let symbol = function.symbol;
-        cells.apply(&mut function, &mut variables);
-        let offsets = plan::plan(&mut function, &conventions, &mut variables);
-        let allocation = allocator.allocate(&function);
-        let blocks = emit::emit(&function, &offsets, &allocation, &conventions, &mut variables);
+        let name = Some(module.symbols[symbol].name.as_str());
+        let print = |pass, function: &machine::Function, plan: Option<&plan::Plan>| {
+            runner.print(pass, name, || Listing { module: &module, function, plan });
+        };
+        print(SELECT, &function, None);
+        runner.time(PLAN_CELLS, || cells.apply(&mut function, &mut variables));
+        print(PLAN_CELLS, &function, None);
+        let offsets = runner.time(PLAN_OFFSETS, || plan::plan(&mut function, &conventions, &mut variables));
+        print(PLAN_OFFSETS, &function, Some(&offsets));
+        let allocation = runner.time(ALLOCATE, || allocator.allocate(&function));
+        let blocks = runner.time(EMIT, || emit::emit(&function, &offsets, &allocation, &conventions, &mut variables));
+        runner.print(EMIT, name, || listing::emitted(&blocks));
         let declared = conventions.declare(symbol, cells.convention(symbol, &mut variables));
         code.start_function(&module, symbol, declared);
         arrange::arrange(blocks, protection.conditions, &mut variables, &mut code);

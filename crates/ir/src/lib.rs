@@ -14,9 +14,10 @@ pub mod link;
 mod loops;
 mod module;
 mod object;
-mod print;
+mod passes;
 pub mod stored;
 mod storm;
+pub mod text;
 mod verify;
 
 pub use adapt::adapt_calls;
@@ -31,5 +32,6 @@ pub use module::{
     SymbolData,
 };
 pub use object::{Field, Object, Shape};
+pub use passes::{Pass, PassKind, PassOptions, Runner};
 pub use storm::{Access, Protected, Storm};
 pub use verify::{VerifyError, verify, verify_function};

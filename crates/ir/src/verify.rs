@@ -5,7 +5,7 @@ use fxa_isa::{Width, memory_map};
 
 use crate::{
     Block, Cfg, Data, Definition, Dominators, Function, Inst, InstKind, Location, Module, Object,
-    Operand, Space, Terminator, Value,
+    Access, Protected, Storm, Symbol, Operand, Space, Terminator, Value,
 };
 
 /// A way in which a module is malformed.
@@ -36,17 +36,75 @@ pub fn verify(module: &Module) -> Result<(), VerifyError> {
     if let Some(root) = roots.find(|&root| !module.symbols.is_valid(root)) {
         return Err(VerifyError { symbol: root.to_string(), problem: "no such symbol".into() });
     }
-    module.symbols.values().try_for_each(|symbol| {
-        match &symbol.definition {
-            Definition::Function(function) => verify_function(module, function),
-            Definition::Data(data) => verify_data(module, data),
-            Definition::Alias(target) if !module.symbols.is_valid(*target) => {
-                Err(format!("there is no {target}"))
-            }
-            _ => Ok(()),
+    let fail = |symbol| {
+        let name = module.symbols.get(symbol).map(|data| data.name.clone());
+        move |problem| VerifyError { symbol: name.unwrap_or_default(), problem }
+    };
+    for (number, protected) in module.protected.iter().enumerate() {
+        verify_protected(module, number).map_err(|problem| fail(protected.symbol)(problem))?;
+    }
+    (module.symbols.keys()).try_for_each(|symbol| verify_symbol(module, symbol).map_err(|problem| fail(symbol)(problem)))
+}
+
+pub(crate) fn verify_symbol(module: &Module, symbol: Symbol) -> Verdict {
+    match &module.symbols[symbol].definition {
+        Definition::Function(function) => verify_function(module, function),
+        Definition::Data(data) => verify_data(module, data),
+        Definition::Storm(storm) => verify_storm(module, storm),
+        Definition::Alias(target) if !module.symbols.is_valid(*target) => {
+            Err(format!("there is no {target}"))
         }
-        .map_err(|problem| VerifyError { symbol: symbol.name.clone(), problem })
-    })
+        Definition::Alias(_) | Definition::Undefined | Definition::HeapStart => Ok(()),
+    }
+}
+
+/// Verifies the entry of [`Module::protected`] that has this number.
+pub(crate) fn verify_protected(module: &Module, number: usize) -> Verdict {
+    let Protected { symbol, ref stripes } = module.protected[number];
+    let data = module.symbols.is_valid(symbol).then(|| module.data(symbol)).flatten();
+    let words = data.ok_or("only data can be protected")?.object.size.div_ceil(4);
+    require!(stripes.len() == words as usize, "each of its {words} words needs a stripe");
+    let is_first = |(word, &first): (u32, &u32)| first <= word && stripes[first as usize] == first;
+    require!((0..).zip(stripes).all(is_first), "a stripe is not named by its first word");
+    let is_repeated = module.protected[..number].iter().any(|other| other.symbol == symbol);
+    require!(!is_repeated, "it is protected twice");
+    Ok(())
+}
+
+fn verify_storm(module: &Module, storm: &Storm) -> Verdict {
+    require!(!storm.words.is_empty(), "a storm reaches no word");
+    for words in storm.words.chunk_by(|a, b| a.0 == b.0) {
+        let protected = module.protected.iter().find(|object| object.symbol == words[0].0);
+        let count = protected.ok_or("a storm reaches an object that is not protected")?.stripes.len();
+        require!(words.iter().all(|word| (word.1 as usize) < count), "a storm overruns an object");
+    }
+    require!(storm.words.is_sorted_by(|a, b| a < b), "a storm's words are out of order");
+    let is_single = storm.certain && storm.words.len() == 1;
+    require!(storm.access != Access::FollowingWrite || is_single, "a following write has no one word");
+    Ok(())
+}
+
+/// A storm has no address, and no call of one is adapted to fit it.
+fn verify_storm_uses(module: &Module, function: &Function) -> Verdict {
+    let mut uncalled = 0;
+    function.for_each_operand(|operand, _| {
+        uncalled += i32::from(matches!(operand, Operand::Symbol(symbol, _) if is_storm(module, symbol)));
+    });
+    for inst in function.insts() {
+        let InstKind::Call(call) = &inst.kind else { continue };
+        let Some(storm) = module.storm(call) else { continue };
+        uncalled -= 1;
+        let reads = storm.access == Access::Read;
+        verify_widths(function, &call.arguments, vec![Width::Word; if reads { 1 } else { 2 }])?;
+        let fits = inst.result.is_none_or(|result| reads && function.values[result] == Width::Word);
+        require!(fits && !call.returns_twice, "wrong result in `{inst}`");
+    }
+    require!(uncalled == 0, "a storm is used other than by a call");
+    Ok(())
+}
+
+fn is_storm(module: &Module, symbol: Symbol) -> bool {
+    matches!(module.symbols[symbol].definition, Definition::Storm(_))
 }
 
 fn verify_location(module: &Module, location: Location) -> Verdict {
@@ -68,6 +126,7 @@ fn verify_data(module: &Module, data: &Data) -> Verdict {
     for relocation in &data.relocations {
         require!(u64::from(relocation.position) + 4 <= size, "an address overruns the object");
         require!(module.symbols.is_valid(relocation.target), "there is no {}", relocation.target);
+        require!(!is_storm(module, relocation.target), "a storm has no address");
     }
     verify_object(module, &data.object)
 }
@@ -75,6 +134,7 @@ fn verify_data(module: &Module, data: &Data) -> Verdict {
 /// Verifies one function, whose symbols and files are those of `module`. The error says what is wrong.
 pub fn verify_function(module: &Module, function: &Function) -> Result<(), String> {
     verify_references(module, function)?;
+    verify_storm_uses(module, function)?;
     let parameters = function.parameters().iter().map(|&value| function.values[value]);
     let matches = parameters.eq(function.signature.parameters.iter().copied());
     require!(matches, "the entry block does not match the signature");

@@ -38,14 +38,15 @@ const LENGTHS: &[u8] = b"hjlqtzL";
 /// Which characters may be in a directive.
 type Used = [bool; 256];
 
-/// Empties the parts that can never run.
-pub(crate) fn drop_unused_conversions(module: &mut Module) {
+/// Empties the parts that can never run, and whose names `admits` accepts.
+pub(crate) fn drop_unused_conversions(module: &mut Module, admits: impl Fn(&str) -> bool) {
     let Some(used) = directive_characters(module) else { return };
     for symbol in module.symbols.keys() {
         let is_unused = |&(name, characters): &(&str, &[u8])| {
             is_part(module, symbol, name) && !characters.iter().any(|&c| used[usize::from(c)])
         };
         if PARTS.iter().any(is_unused)
+            && admits(&module.symbols[symbol].name)
             && let Some(function) = module.function_mut(symbol)
         {
             *function = Function::new(function.signature.clone(), function.location);

@@ -8,9 +8,10 @@ use serde::{Deserialize, Serialize};
 
 use crate::{Arrays, Conditions, Diagnostic, OffsetBits};
 
-const DEFAULT_STORM_LIMIT: u32 = 4096;
+pub(super) const DEFAULT_STORM_LIMIT: u32 = 4096;
 
-/// What one command asked for. `None` is what it left unsaid.
+/// What one command asked for. `None` is what it left unsaid. Object files store this, so a change
+/// to it is a change to their format.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Choices {
     pub optimise: Option<bool>,

@@ -1,74 +1,38 @@
-//! The stages that see the whole program, in their order.
+//! Links objects with the C library, and explains what stops that.
 
-use fxa_codegen::CodegenError;
 use fxa_ir::link::{self, Library, LinkError};
+use fxa_ir::{Module, Runner};
 use fxa_libc::Libc;
 use fxa_oblivious::Overlay;
-use fxa_optimiser::Level;
 
-use super::{Build, Choices, CompileError, Object, Report, memory, oblivious};
-use crate::{Diagnostic, Program};
+use super::stages::{LINK, Linked};
+use super::{Choices, CompileError, Object, Report};
+use crate::Diagnostic;
 
 pub(super) fn link(
     objects: Vec<Object>,
     choices: &Choices,
-    mut report: Report,
-) -> Result<Build, CompileError> {
+    runner: &Runner,
+    report: &Report,
+) -> Result<Linked, CompileError> {
     let stored: Vec<_> = objects.iter().map(|object| &object.choices).collect();
     let settled = choices.settle(&stored).map_err(|conflict| report.fail([*conflict]))?;
     let mut modules: Vec<_> = objects.into_iter().map(|object| object.module).collect();
-    let mut libc: &dyn Library = &Libc;
-    if settled.protection.oblivious {
-        fxa_oblivious::expand_calls(&mut modules);
-        libc = &Overlay(Libc);
-    }
-    let mut module = link::link(modules, &[libc]).map_err(|errors| unlinked(errors, &report))?;
-
-    fxa_optimiser::prepare(&mut module);
-    if settled.protection.oblivious {
-        oblivious::transform(&mut module, &settled, &report)?;
-    }
-    if settled.protection.unroll {
-        link::check_defined(&module).map_err(|errors| unlinked(errors, &report))?;
-        oblivious::unroll(&mut module, &report)?;
-    }
-    let memory = memory::protect(&mut module, &settled, &mut report);
-    report.stop_on_error()?;
-    fxa_optimiser::optimise(&mut module, if settled.optimise { Level::Full } else { Level::None });
-    if settled.protection.oblivious {
-        fxa_oblivious::drop_unneeded_reveals(&mut module);
-    }
-    link::check_defined(&module).map_err(|errors| unlinked(errors, &report))?;
-
-    let program = fxa_codegen::generate(module, settled.protection)
-        .map_err(|error| report.fail([does_not_fit(error, &report)]))?;
-    check(&program, "internal error: the compiler's code").map_err(|error| {
-        report.fail([error.with_help("this is a fault in fxa; please report it")])
+    let module = runner.time(LINK, || {
+        let mut libc: &dyn Library = &Libc;
+        if settled.protection.oblivious {
+            fxa_oblivious::expand_calls(&mut modules);
+            libc = &Overlay(Libc);
+        }
+        link::link(modules, &[libc]).map_err(|errors| unlinked(errors, report))
     })?;
-    Ok(Build { program: Program(program), warnings: report.into_warnings(), memory })
+    let mut linked = Linked { module, settled, after: LINK };
+    linked.finish(LINK, runner);
+    Ok(linked)
 }
 
-/// Assembly text has been through every stage but the checker.
-pub(super) fn assembled(
-    mut program: fxa_program::Program,
-    choices: &Choices,
-    report: Report,
-) -> Result<Build, CompileError> {
-    let settled = choices.settle(&[&Choices::of(program.protection)]);
-    program.protection = settled.map_err(|conflict| report.fail([*conflict]))?.protection;
-    check(&program, "this assembly").map_err(|error| report.fail([*error]))?;
-    Ok(Build { program: Program(program), warnings: report.into_warnings(), memory: Vec::new() })
-}
-
-fn check(program: &fxa_program::Program, subject: &str) -> Result<(), Box<Diagnostic>> {
-    let offsets = fxa_checker::check(program).map_err(|violation| ("offset", violation));
-    let secrets =
-        |()| fxa_checker::check_oblivious(program).map_err(|violation| ("oblivious", violation));
-    offsets.and_then(secrets).map_err(|(check, violation)| {
-        let heading = format!("{subject} fails the {check} check");
-        let place = program.debug.describe(violation.pc).map(|place| format!(" {place}"));
-        Diagnostic::error(format!("{heading}{}: {violation}", place.unwrap_or_default())).into()
-    })
+pub(super) fn check_defined(module: &Module, report: &Report) -> Result<(), CompileError> {
+    link::check_defined(module).map_err(|errors| unlinked(errors, report))
 }
 
 fn unlinked(errors: Vec<LinkError>, report: &Report) -> CompileError {
@@ -89,15 +53,4 @@ fn unlinked(errors: Vec<LinkError>, report: &Report) -> CompileError {
             LinkError::CircularAlias(_) => diagnostic,
         }
     }))
-}
-
-fn does_not_fit(error: CodegenError, report: &Report) -> Diagnostic {
-    let diagnostic = Diagnostic::error(error.to_string());
-    match error {
-        CodegenError::DataTooLarge { place, .. } => diagnostic.at(report.excerpt(place)),
-        CodegenError::FrameTooLarge { place, .. } => diagnostic
-            .at(report.excerpt(place))
-            .with_help("make the large ones `static`, or take them from `malloc`"),
-        CodegenError::NoEntry => diagnostic,
-    }
 }

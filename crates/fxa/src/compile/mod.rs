@@ -6,12 +6,17 @@ mod link;
 mod memory;
 mod object;
 mod oblivious;
+mod passes;
 mod report;
 mod settings;
 mod source;
+mod stages;
+mod text;
 mod units;
 
 use std::path::PathBuf;
+
+use fxa_ir::{PassOptions, Runner};
 
 use self::choices::Choices;
 pub use self::memory::MemoryObject;
@@ -20,6 +25,7 @@ use self::report::Report;
 use self::source::Kind;
 pub use self::source::Source;
 use self::object::Object;
+use self::stages::{FRONT_END, Linked};
 use self::units::Unit;
 use crate::{Diagnostic, Program};
 
@@ -40,6 +46,7 @@ use crate::{Diagnostic, Program};
 pub struct Compiler {
     front_end: fxa_c::Options,
     choices: Choices,
+    passes: PassOptions,
 }
 
 /// A program, and what the compiler has to say about it.
@@ -75,29 +82,68 @@ impl Compiled {
     }
 }
 
+/// What the sources come to, taken together.
+enum Whole {
+    Ir(Linked),
+    Assembly(fxa_program::Program),
+}
+
 impl Compiler {
     /// Compiles and links C files, object files and archives with the C library, or assembles one `.s` file.
     pub fn build(&self, sources: &[Source]) -> Result<Build, CompileError> {
+        self.with_whole(sources, |whole, runner, report| match whole {
+            Whole::Ir(linked) => linked.build(runner, report),
+            Whole::Assembly(program) => stages::assembled(program, &self.choices, report),
+        })
+    }
+
+    /// Goes as far as [`Compiler::build`] does before it generates code, and gives the program as
+    /// IR text. This is not stable.
+    #[doc(hidden)]
+    pub fn unstable_ir(&self, sources: &[Source]) -> Result<Compiled, CompileError> {
+        self.with_whole(sources, |whole, runner, mut report| {
+            let Whole::Ir(mut linked) = whole else {
+                return Err(Diagnostic::error("assembly text cannot be turned back into IR").into());
+            };
+            linked.transform(runner, &mut report)?;
+            text::empty_unreachable_functions(&mut linked.module);
+            let (bytes, warnings) = (linked.to_string().into_bytes(), report.into_warnings());
+            Ok(Compiled { bytes, warnings, files: Vec::new(), system_files: Vec::new() })
+        })
+    }
+
+    fn with_whole<T>(
+        &self,
+        sources: &[Source],
+        finish: impl FnOnce(Whole, &Runner, Report) -> Result<T, CompileError>,
+    ) -> Result<T, CompileError> {
+        let runner = Runner::new(self.passes.clone());
         let mut report = Report::new(sources, &self.front_end.warnings);
+        let whole = self.join(sources, &runner, &mut report)?;
+        finish(whole, &runner, report)
+    }
+
+    fn join(&self, sources: &[Source], runner: &Runner, report: &mut Report) -> Result<Whole, CompileError> {
         let (mut objects, mut members) = (Vec::new(), Vec::new());
-        for unit in units::load(sources, &self.front_end, &self.choices) {
+        let alone = |kind: &str, flag: &str| {
+            Diagnostic::error(format!("an {kind} file is a whole program, and links with nothing"))
+                .with_help(format!("give `{flag}` all the program's files at once"))
+        };
+        for unit in runner.time(FRONT_END, || units::load(sources, &self.front_end, &self.choices)) {
             match report.absorb(unit) {
                 Some(Unit::Object(object)) => objects.push(object),
                 Some(Unit::Archive(all)) => members.extend(all),
-                Some(Unit::Assembly(program)) if sources.len() == 1 => {
-                    return link::assembled(program, &self.choices, report);
+                Some(Unit::Assembly(program)) if sources.len() == 1 => return Ok(Whole::Assembly(program)),
+                Some(Unit::Ir(text)) if sources.len() == 1 => {
+                    return text.resume(&self.choices).map(Whole::Ir).map_err(|error| report.fail([*error]));
                 }
-                Some(Unit::Assembly(_)) => report.add(
-                    Diagnostic::error(
-                        "an assembly file is a whole program, and links with nothing",
-                    )
-                    .with_help("give `-S` all the program's files at once"),
-                ),
+                Some(Unit::Assembly(_)) => report.add(alone("assembly", "-S")),
+                Some(Unit::Ir(_)) => report.add(alone("IR", "-Zemit-ir")),
                 None => {}
             }
         }
         report.stop_on_error()?;
-        link::link(archive::with_needed(objects, members), &self.choices, report)
+        link::link(archive::with_needed(objects, members), &self.choices, runner, report).map(Whole::Ir)
     }
 
     /// Compiles one C file to the contents of an object file, as `cc -c` does.

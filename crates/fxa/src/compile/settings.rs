@@ -10,7 +10,7 @@ use crate::{Arrays, Conditions, OffsetBits, Standard};
 impl Default for Compiler {
     fn default() -> Self {
         let front_end = fxa_c::Options { line_markers: true, ..Default::default() };
-        Self { front_end, choices: Choices::default() }
+        Self { front_end, choices: Choices::default(), passes: Default::default() }
     }
 }
 

@@ -6,9 +6,10 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use fxa_format::FileKind;
+use fxa_ir::link::Place;
 
 use super::{CompileError, archive};
-use crate::Diagnostic;
+use crate::{Diagnostic, Excerpt};
 
 /// What gcc would compile as another language, and not as C.
 const OTHER_LANGUAGES: [&str; 10] = ["cc", "cpp", "cxx", "c++", "C", "m", "mm", "S", "f", "f90"];
@@ -25,6 +26,7 @@ pub struct Source {
 pub(super) enum Kind {
     C,
     Assembly,
+    Ir,
     Object,
     Archive,
 }
@@ -62,6 +64,24 @@ impl Source {
         }
     }
 
+    /// Reads this file as text. An error is a line, if one is at fault, and a message.
+    pub(super) fn parse<T>(
+        &self,
+        parse: impl FnOnce(&str) -> Result<T, (Option<u32>, String)>,
+    ) -> Result<T, CompileError> {
+        let contents = self.contents()?;
+        let text = String::from_utf8_lossy(&contents);
+        parse(text.trim_start_matches('\u{feff}')).map_err(|(line, message)| {
+            let Some(line) = line else {
+                return Diagnostic::error(format!("{}: {message}", self.name())).into();
+            };
+            let written = text.lines().nth(line as usize - 1).unwrap_or_default();
+            let column = (written.len() - written.trim_start().len()) as u32 + 1;
+            let place = Place { file: self.name().into(), line, column };
+            Diagnostic::error(message).at(Some(Excerpt::of(place, Some(&contents)))).into()
+        })
+    }
+
     pub(super) fn kind(&self) -> Result<Kind, CompileError> {
         let start = self.start().map_err(|error| self.unreadable(&error))?;
         match FileKind::of(&start) {
@@ -75,6 +95,7 @@ impl Source {
             }
             None => match self.path.extension().and_then(|extension| extension.to_str()) {
                 Some("s") => Ok(Kind::Assembly),
+                Some("ir") => Ok(Kind::Ir),
                 Some(other) if OTHER_LANGUAGES.contains(&other) => {
                     Err(self.refuse("is not named as a C file, and fxa compiles only C"))
                 }

@@ -4,15 +4,16 @@ use std::num::NonZero;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
 
-use fxa_ir::link::Place;
 
+use super::text::Text;
 use super::{Choices, CompileError, Kind, Object, Source, archive};
-use crate::{Diagnostic, Excerpt};
+use crate::Diagnostic;
 
 pub(super) enum Unit {
     Object(Object),
     Archive(Vec<Object>),
     Assembly(fxa_program::Program),
+    Ir(Text),
 }
 
 /// A unit and its warnings.
@@ -53,20 +54,11 @@ fn load_one(source: &Source, options: &fxa_c::Options, choices: &Choices) -> Loa
         }
         Kind::Object => Ok((Unit::Object(Object::load(source)?), Vec::new())),
         Kind::Archive => Ok((Unit::Archive(archive::members(source)?), Vec::new())),
+        Kind::Ir => Ok((Unit::Ir(Text::load(source)?), Vec::new())),
         Kind::Assembly => Ok((Unit::Assembly(assemble(source)?), Vec::new())),
     }
 }
 
 fn assemble(source: &Source) -> Result<fxa_program::Program, CompileError> {
-    let contents = source.contents()?;
-    let text = String::from_utf8_lossy(&contents);
-    fxa_program::Program::assemble(text.trim_start_matches('\u{feff}')).map_err(|error| {
-        let Some(line) = error.line else {
-            return Diagnostic::error(format!("{}: {error}", source.name())).into();
-        };
-        let written = text.lines().nth(line as usize - 1).unwrap_or_default();
-        let column = (written.len() - written.trim_start().len()) as u32 + 1;
-        let place = Place { file: source.name().into(), line, column };
-        Diagnostic::error(error.message).at(Some(Excerpt::of(place, Some(&contents)))).into()
-    })
+    source.parse(|text| fxa_program::Program::assemble(text).map_err(|error| (error.line, error.message)))
 }

@@ -72,8 +72,9 @@ fn trim(function: &mut Function, calls: &Calls) -> Vec<bool> {
     keep
 }
 
-/// Every direct call must agree with its callee's signature.
-pub(crate) fn trim_signatures(module: &mut Module, graph: &CallGraph) {
+/// Trims each function whose name `admits` accepts. Every direct call must agree with its callee's
+/// signature.
+pub(crate) fn trim_signatures(module: &mut Module, graph: &CallGraph, admits: impl Fn(&str) -> bool) {
     let mut calls = SecondaryMap::<Symbol, Calls>::new();
     let mut kept = SecondaryMap::<Symbol, Option<Vec<bool>>>::new();
     // Callers first, so that a constant goes all the way down.
@@ -83,10 +84,14 @@ pub(crate) fn trim_signatures(module: &mut Module, graph: &CallGraph) {
             survey(&mut calls, symbol, module.function(symbol).expect("it is code"), is_member);
         }
         for &symbol in component {
-            let is_fixed =
-                graph.is_address_taken(symbol) || crate::library::builtin(module, symbol).is_some();
+            let function = module.function(symbol).expect("it is code");
+            let is_fixed = graph.is_address_taken(symbol)
+                || crate::library::builtin(module, symbol).is_some()
+                || function.signature.variadic
+                || function.attributes.returns_twice
+                || !admits(&module.symbols[symbol].name);
             let function = module.function_mut(symbol).expect("it is code");
-            if !is_fixed && !function.signature.variadic && !function.attributes.returns_twice {
+            if !is_fixed {
                 kept[symbol] = Some(trim(function, &calls[symbol]));
             }
             survey(&mut calls, symbol, function, |callee| !is_member(callee));

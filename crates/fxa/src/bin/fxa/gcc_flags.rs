@@ -17,9 +17,9 @@ use crate::{files, harmless, messages};
 const BUILT_IN_LIBRARIES: [&str; 5] = ["c", "m", "dl", "rt", "pthread"];
 
 /// These take a value, joined to them or as the next argument.
-const WITH_VALUE: [&str; 13] = [
+const WITH_VALUE: [&str; 14] = [
     "-include", "-isystem", "-iquote", "-Xlinker", "-MF", "-MT", "-MQ", "-I", "-D", "-U", "-L",
-    "-l", "-x",
+    "-l", "-x", "-Z",
 ];
 
 /// Those of gcc's flags that are regular enough for clap, apart from `-o`.
@@ -36,10 +36,12 @@ pub struct GccFlags {
     pub dependencies: Dependencies,
     /// `-fsyntax-only`.
     pub syntax_only: bool,
+    /// `-Zemit-ir`.
+    pub emit_ir: bool,
     /// `-v`.
     verbose: bool,
     /// What a flag such as `-dumpversion` prints, in place of any work.
-    answer: Option<&'static str>,
+    answer: Option<String>,
     /// The first flag given, for a command that finds it has nothing to compile.
     pub first: Option<String>,
     /// The first flag that only `fxa cc` can honour.
@@ -86,7 +88,7 @@ impl GccFlags {
         if self.verbose {
             messages::say(format_args!("fxa version {VERSION}"));
         }
-        match self.answer {
+        match &self.answer {
             Some(answer) => files::print(format!("{answer}\n").as_bytes()).map(|()| true),
             None => Ok(self.verbose && !has_other_arguments),
         }
@@ -134,6 +136,9 @@ impl GccFlags {
             "-L" => self.library_dirs.push(value.into()),
             "-l" => self.libraries.push(value),
             "-Xlinker" => self.linker_flags.push(text()?.into()),
+            "-Z" if value == "list-passes" => self.answer = Some(Compiler::unstable_optional_passes().join("\n")),
+            "-Z" if value == "emit-ir" => return self.apply_for_cc("-Zemit-ir"),
+            "-Z" => _ = compiler.unstable_option(text()?).map_err(anyhow::Error::msg)?,
             "-x" if value == "c" || value == "none" => {}
             "-x" => bail!("fxa compiles only C, and not `-x {}`", value.display()),
             _ => {
@@ -176,9 +181,10 @@ impl GccFlags {
     fn apply_for_cc(&mut self, flag: &str) -> Result<()> {
         match flag {
             "-fsyntax-only" => self.syntax_only = true,
+            "-Zemit-ir" => self.emit_ir = true,
             "-v" => self.verbose = true,
-            "-dumpversion" | "-dumpfullversion" => self.answer = Some(VERSION),
-            "-dumpmachine" => self.answer = Some("fxa-unknown-none"),
+            "-dumpversion" | "-dumpfullversion" => self.answer = Some(VERSION.into()),
+            "-dumpmachine" => self.answer = Some("fxa-unknown-none".into()),
             _ => ensure!(self.dependencies.apply(flag), unsupported(flag)),
         }
         self.for_cc.get_or_insert(flag.into());

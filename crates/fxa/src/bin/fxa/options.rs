@@ -65,9 +65,7 @@ impl BuildOptions {
 
     /// Builds `paths`, and shows the warnings.
     pub fn build(&self, gcc: GccFlags, paths: &[PathBuf]) -> Result<Build> {
-        let archives = gcc.archives()?;
-        let sources = paths.iter().chain(&archives).map(|path| source(path));
-        let sources = sources.collect::<Result<Vec<_>>>()?;
+        let sources = sources(&gcc, paths)?;
         let build = self.compiler(gcc).build(&sources)?;
         messages::show(&build.warnings);
         warn_if_insecure(&build.program);
@@ -87,6 +85,11 @@ impl BuildOptions {
             _ => Ok(self.build(gcc, paths)?.program),
         }
     }
+}
+
+/// `paths`, and the archives that `-l` names.
+pub fn sources(gcc: &GccFlags, paths: &[PathBuf]) -> Result<Vec<Source>> {
+    paths.iter().chain(&gcc.archives()?).map(|path| source(path)).collect()
 }
 
 pub fn source(path: &Path) -> Result<Source> {

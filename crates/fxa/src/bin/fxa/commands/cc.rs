@@ -6,7 +6,7 @@ use fxa::{Compiled, MemoryObject};
 
 use crate::dependencies::{Dependencies, Mode};
 use crate::gcc_flags::GccFlags;
-use crate::options::{BuildOptions, source};
+use crate::options::{BuildOptions, source, sources};
 use crate::{files, messages};
 
 /// Compile and link C files to a program
@@ -40,7 +40,9 @@ impl Cc {
             !gcc.dependencies.is_incomplete(),
             "`-MF`, `-MT`, `-MQ` and `-MP` need one of `-M`, `-MM`, `-MD` and `-MMD`"
         );
-        if self.preprocess || gcc.dependencies.mode == Some(Mode::Instead) {
+        if gcc.emit_ir {
+            self.emit_ir(gcc)
+        } else if self.preprocess || gcc.dependencies.mode == Some(Mode::Instead) {
             self.preprocess(gcc)
         } else if gcc.syntax_only || (self.objects && !self.assembly) {
             self.compile_each(gcc)
@@ -85,6 +87,21 @@ impl Cc {
             }
         }
         Ok(())
+    }
+
+    fn emit_ir(&self, gcc: GccFlags) -> Result<()> {
+        ensure!(
+            !(self.objects || self.assembly || self.preprocess || self.explain_memory || gcc.syntax_only)
+                && gcc.dependencies.mode.is_none(),
+            "`-Zemit-ir` writes the linked program as IR, and nothing else"
+        );
+        let default = named_after(&self.sources[0], "ir");
+        let output = self.output_or(&default);
+        files::keep_inputs(output, &gcc.archives()?)?;
+        let sources = sources(&gcc, &self.sources)?;
+        let compiled = self.build.compiler(gcc).unstable_ir(&sources)?;
+        messages::show(&compiled.warnings);
+        self.write(output, &compiled.bytes)
     }
 
     fn link(&self, gcc: GccFlags) -> Result<()> {
