@@ -111,7 +111,7 @@ impl<'a> Survey<'a> {
 
     fn note(&mut self, kind: &InstKind) {
         match *kind {
-            InstKind::Load { kind, address, volatile: false } => self.touch_scalar(address, kind),
+            InstKind::Load { kind, address, volatile: false, .. } => self.touch_scalar(address, kind),
             InstKind::Store { size, address, volatile: false, .. } => {
                 self.touch_scalar(address, size.unsigned());
             }
