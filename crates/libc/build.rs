@@ -8,7 +8,7 @@ use std::{env, fs};
 use anyhow::{Context, Result};
 use fxa_c::{Input, MacroOption, Options};
 use fxa_ir::stored::Unit;
-use fxa_ir::{Definition, Linkage, Module};
+use fxa_ir::{Definition, LIBRARY_FILES, Linkage, Module};
 
 /// Texts by their paths within a folder.
 type Files = BTreeMap<String, &'static str>;
@@ -54,7 +54,7 @@ fn compile(name: &str, headers: &Files) -> Result<Module> {
     let mut module = fxa_c::compile(Input::Path(&path), &options, &header)?.value;
     for file in module.files.values_mut() {
         if let Ok(within) = Path::new(file).strip_prefix("src") {
-            *file = format!("<libc>/{}", portable(within));
+            *file = format!("{LIBRARY_FILES}{}", portable(within));
         }
     }
     Ok(module)

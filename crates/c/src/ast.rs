@@ -234,6 +234,7 @@ pub(crate) struct Properties {
     pub common: Option<bool>,
     pub demands_entry_scheme: bool,
     pub secret: bool,
+    pub role: Option<fxa_ir::Role>,
     pub is_string_literal: bool,
     pub is_compound_literal: bool,
     /// Its type is only a guess, from a call with no declaration.

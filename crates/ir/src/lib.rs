@@ -15,6 +15,7 @@ mod loops;
 mod module;
 mod object;
 mod passes;
+mod role;
 pub mod stored;
 mod storm;
 pub mod text;
@@ -33,5 +34,6 @@ pub use module::{
 };
 pub use object::{Field, Object, Shape};
 pub use passes::{Pass, PassKind, PassOptions, Runner};
+pub use role::{AsciiSet, Builtin, LIBRARY_FILES, Role};
 pub use storm::{Access, Protected, Storm};
 pub use verify::{VerifyError, verify, verify_function};

@@ -2,7 +2,7 @@
 
 use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap, entity_impl};
 
-use crate::{Call, Function, InstKind, Object, Operand, Protected, Space, Storm};
+use crate::{Call, Function, InstKind, Object, Operand, Protected, LIBRARY_FILES, Role, Space, Storm};
 
 /// A function or a static object.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -223,6 +223,17 @@ impl Module {
             Definition::Data(data) => Some(data),
             _ => None,
         }
+    }
+
+    /// Whether the C library defines `symbol`.
+    pub fn is_library(&self, symbol: Symbol) -> bool {
+        let location = self.symbols[symbol].definition.location();
+        location.is_known() && self.files[location.file].starts_with(LIBRARY_FILES)
+    }
+
+    /// What the C library declares `symbol` to be. A program's own function has no role.
+    pub fn role(&self, symbol: Symbol) -> Option<Role> {
+        self.function(symbol)?.attributes.role.filter(|_| self.is_library(symbol))
     }
 
     /// Every function defined.

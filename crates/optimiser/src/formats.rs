@@ -1,51 +1,20 @@
 //! Leaves out the conversions of `printf` that no format in the program asks for. They are most of a
 //! small program, and so most of the time to compile and seal it.
+//!
+//! The library says which of its functions take a format, which reads it, and which characters of a
+//! directive lead to each conversion: see [`Role`].
 
 use cranelift_entity::{EntitySet, SecondaryMap};
-use fxa_ir::{Call, Function, InstKind, Module, Operand, Symbol};
-
-use crate::library::{is_library, library_file};
-
-/// The function that reads every format, and how the names of its source files begin.
-const READER: &str = "__fxa_print";
-const READER_FILES: &str = "format/print";
-
-/// The functions that hand it a format, and which of their arguments that is.
-const PRINTERS: [(&str, usize); 6] = [
-    ("printf", 0),
-    ("fprintf", 1),
-    ("dprintf", 1),
-    ("sprintf", 1),
-    ("asprintf", 1),
-    ("snprintf", 2),
-];
-
-/// Its parts, each of which runs only for a directive that has one of these characters.
-const PARTS: [(&str, &[u8]); 8] = [
-    ("parse_conversion", b"%"),
-    ("convert", b"%"),
-    ("print_integer", b"bBdiopuxX"),
-    ("print_character", b"c"),
-    ("print_text", b"s"),
-    ("print_wide_string", b"l"),
-    ("encode", b"l"),
-    ("__fxa_print_real", b"aAeEfFgG"),
-];
+use fxa_ir::{AsciiSet, Call, Function, InstKind, Module, Operand, Role, Symbol};
 
 /// The letters that do not end a directive.
 const LENGTHS: &[u8] = b"hjlqtzL";
 
-/// Which characters may be in a directive.
-type Used = [bool; 256];
-
-/// Empties the parts that can never run, and whose names `admits` accepts.
+/// Empties the conversions that can never run, and whose names `admits` accepts.
 pub(crate) fn drop_unused_conversions(module: &mut Module, admits: impl Fn(&str) -> bool) {
     let Some(used) = directive_characters(module) else { return };
     for symbol in module.symbols.keys() {
-        let is_unused = |&(name, characters): &(&str, &[u8])| {
-            is_part(module, symbol, name) && !characters.iter().any(|&c| used[usize::from(c)])
-        };
-        if PARTS.iter().any(is_unused)
+        if matches!(module.role(symbol), Some(Role::Conversion(needed)) if !needed.meets(used))
             && admits(&module.symbols[symbol].name)
             && let Some(function) = module.function_mut(symbol)
         {
@@ -54,19 +23,14 @@ pub(crate) fn drop_unused_conversions(module: &mut Module, admits: impl Fn(&str)
     }
 }
 
-fn is_part(module: &Module, symbol: Symbol, name: &str) -> bool {
-    module.symbols[symbol].name == name
-        && library_file(module, symbol).is_some_and(|file| file.starts_with(READER_FILES))
-}
-
 /// Gives `None` unless every format that can reach the reader is in sight.
-fn directive_characters(module: &Module) -> Option<Used> {
-    let reader = module.symbols.keys().find(|&symbol| is_part(module, symbol, READER))?;
+fn directive_characters(module: &Module) -> Option<AsciiSet> {
+    let reader = module.symbols.keys().find(|&symbol| module.role(symbol) == Some(Role::FormatReader))?;
     let printing = library_users(module, reader);
-    let mut used = [false; 256];
+    let mut used = Vec::new();
     // The start-up code is a use too.
     let mut unexplained = usize::from(printing.contains(module.entry?));
-    for (symbol, data) in module.symbols.iter().filter(|&(symbol, _)| !is_library(module, symbol)) {
+    for (symbol, data) in module.symbols.iter().filter(|&(symbol, _)| !module.is_library(symbol)) {
         data.definition
             .for_each_reference(|to, _| unexplained += usize::from(printing.contains(to)));
         for inst in module.function(symbol).into_iter().flat_map(Function::insts) {
@@ -78,13 +42,13 @@ fn directive_characters(module: &Module) -> Option<Used> {
             }
         }
     }
-    (unexplained == 0).then_some(used)
+    (unexplained == 0).then(|| used.into_iter().collect())
 }
 
 /// `target`, and whatever in the library leads to it without leaving the library.
 fn library_users(module: &Module, target: Symbol) -> EntitySet<Symbol> {
     let mut users = SecondaryMap::<Symbol, Vec<Symbol>>::new();
-    for (symbol, data) in module.symbols.iter().filter(|&(symbol, _)| is_library(module, symbol)) {
+    for (symbol, data) in module.symbols.iter().filter(|&(symbol, _)| module.is_library(symbol)) {
         data.definition.for_each_reference(|to, _| users[to].push(symbol));
     }
     let (mut found, mut pending) = (EntitySet::new(), vec![target]);
@@ -97,8 +61,8 @@ fn library_users(module: &Module, target: Symbol) -> EntitySet<Symbol> {
 }
 
 fn constant_format<'a>(module: &'a Module, call: &Call) -> Option<&'a [u8]> {
-    let callee = &module.symbols[call.direct()?].name;
-    let &(_, position) = PRINTERS.iter().find(|(name, _)| name == callee)?;
+    let Role::Format(parameter) = module.role(call.direct()?)? else { return None };
+    let position = usize::from(parameter).checked_sub(1)?;
     let Operand::Symbol(text, start) = *call.arguments.get(position)? else { return None };
     let data = module.data(text).filter(|data| data.constant && data.relocations.is_empty());
     let data = data.filter(|data| !data.secret)?;
@@ -106,11 +70,11 @@ fn constant_format<'a>(module: &'a Module, call: &Call) -> Option<&'a [u8]> {
 }
 
 /// Takes every `%` to start a directive, so that no malformed one can hide the next.
-fn note_directives(format: &[u8], used: &mut Used) {
+fn note_directives(format: &[u8], used: &mut Vec<u8>) {
     let mut in_directive = false;
     for &byte in format {
         in_directive |= byte == b'%';
-        used[usize::from(byte)] |= in_directive;
+        used.extend(in_directive.then_some(byte));
         in_directive &= !byte.is_ascii_alphabetic() || LENGTHS.contains(&byte);
     }
 }

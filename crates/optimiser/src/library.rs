@@ -1,12 +1,9 @@
 //! Calls of the C library's memory and string functions whose constant arguments make them simple.
 
-use fxa_ir::{Call, Inst, InstKind, LoadKind, Module, Operand, Operation, Size, Space, Symbol, Width};
+use fxa_ir::{Builtin, Role, Call, Inst, InstKind, LoadKind, Module, Operand, Operation, Size, Space, Symbol, Width};
 
 use crate::algebra::Algebra;
 use crate::facts::Facts;
-
-/// How the names of the library's source files begin.
-const LIBRARY_FILES: &str = "<libc>/";
 
 /// Past this size a call costs little beside the work.
 const MAX_AGGREGATE_BYTES: u32 = 128;
@@ -17,36 +14,12 @@ const MAX_FILLED_BYTES: u32 = 32;
 /// The longest string whose length is counted.
 const MAX_STRING_BYTES: i32 = 1024;
 
-/// A library function whose meaning the optimiser knows.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Builtin {
-    Memcpy,
-    Memmove,
-    Memset,
-    Strlen,
-}
-
-/// The library's source file that defines `symbol`, if one does.
-pub(crate) fn library_file(module: &Module, symbol: Symbol) -> Option<&str> {
-    let location = Some(module.symbols[symbol].definition.location()).filter(|l| l.is_known())?;
-    module.files[location.file].strip_prefix(LIBRARY_FILES)
-}
-
-/// Whether `symbol` is defined in the library.
-pub(crate) fn is_library(module: &Module, symbol: Symbol) -> bool {
-    library_file(module, symbol).is_some()
-}
-
-/// What `symbol` does, if it is the library's own. A program may define the same names otherwise.
+/// What `symbol` does, if the library declares it to be a function that this module knows.
 pub(crate) fn builtin(module: &Module, symbol: Symbol) -> Option<Builtin> {
-    let builtin = match module.symbols[symbol].name.as_str() {
-        "memcpy" => Builtin::Memcpy,
-        "memmove" => Builtin::Memmove,
-        "memset" => Builtin::Memset,
-        "strlen" => Builtin::Strlen,
-        _ => return None,
-    };
-    is_library(module, symbol).then_some(builtin)
+    let Some(Role::Builtin(builtin)) = module.role(symbol) else { return None };
+    let signature = &module.function(symbol)?.signature;
+    let words = vec![Width::Word; if builtin == Builtin::Strlen { 1 } else { 3 }];
+    (signature.parameters == words && signature.result == Some(Width::Word)).then_some(builtin)
 }
 
 fn effect(algebra: &mut Algebra, kind: InstKind) {

@@ -1,6 +1,6 @@
 //! Declarations: linkage, redeclaration, and what becomes of each attribute.
 
-use fxa_ir::Inlining;
+use fxa_ir::{Inlining, Role};
 
 use super::{Checker, Entity};
 use crate::ast::{
@@ -41,6 +41,7 @@ pub(crate) struct Attributes {
     pub cleanup: Option<ExprId>,
     pub constructor: Option<u16>,
     pub destructor: Option<u16>,
+    pub role: Option<Role>,
     pub fxa_entry: bool,
     /// Where `fxa_secret` is written.
     pub fxa_secret: Option<Span>,
@@ -216,6 +217,7 @@ impl Checker<'_, '_> {
         properties.common = attributes.common.or(properties.common);
         properties.constructor = attributes.constructor.or(properties.constructor);
         properties.destructor = attributes.destructor.or(properties.destructor);
+        properties.role = attributes.role.or(properties.role);
         properties.weak |= attributes.weak;
         properties.noreturn |= attributes.noreturn;
         properties.returns_twice |= attributes.returns_twice;

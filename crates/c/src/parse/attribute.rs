@@ -1,6 +1,6 @@
 //! Attributes, as `__attribute__((…))` and as `[[…]]`.
 
-use fxa_ir::Inlining;
+use fxa_ir::{Builtin, Inlining, Role};
 
 use super::Parser;
 use crate::ast::Span;
@@ -31,6 +31,9 @@ const UNSUPPORTED: &str = "ifunc interrupt ms_struct naked scalar_storage_order 
 const UNPREFIXED: &str = "deprecated fallthrough fxa_entry fxa_secret maybe_unused nodiscard \
     noreturn _Noreturn reproducible unsequenced";
 
+/// The attributes with which the C library gives its functions a [`Role`].
+const LIBRARY_ROLES: &str = "fxa_builtin fxa_conversion fxa_format fxa_format_piece fxa_format_reader";
+
 const LARGEST_ALIGNMENT: u32 = 1 << 28;
 const DEFAULT_PRIORITY: u16 = u16::MAX;
 
@@ -44,7 +47,8 @@ fn lists(list: &str, name: &str) -> bool {
 
 /// Whether `[[prefix::name]]` means what `__attribute__((name))` does.
 fn is_ours(prefix: Option<&str>, name: &str) -> bool {
-    prefix.map_or(lists(UNPREFIXED, undecorated(name)), |prefix| undecorated(prefix) == "gnu")
+    let is_unprefixed = [UNPREFIXED, LIBRARY_ROLES].iter().any(|list| lists(list, undecorated(name)));
+    prefix.map_or(is_unprefixed, |prefix| undecorated(prefix) == "gnu")
 }
 
 /// Whether the attribute, which may have a prefix, is known in `[[…]]` or else in either syntax.
@@ -150,6 +154,14 @@ impl Parser<'_, '_> {
             "fxa_entry" => attributes.fxa_entry = true,
             "fxa_secret" => self.ck.note_secret_attribute(*attributes.fxa_secret.get_or_insert(span)),
             _ if name == "fxa_secret" => return self.refuse(span, "this prefix of `fxa_secret` is"),
+            "fxa_builtin" => attributes.role = Some(self.parenthesised(Self::builtin_role)?),
+            "fxa_format_reader" => attributes.role = Some(Role::FormatReader),
+            "fxa_format" => attributes.role = Some(self.parenthesised(Self::format_role)?),
+            "fxa_conversion" => {
+                let characters = self.parenthesised(Self::text)?;
+                attributes.role = Some(Role::Conversion(characters.bytes().collect()));
+            }
+            "fxa_format_piece" => attributes.role = Some(Role::FormatPiece),
             "vector_size" | "ext_vector_type" => return self.refuse(span, "vector types are"),
             _ if lists(UNSUPPORTED, known) => {
                 return self.refuse(span, &format!("the attribute `{name}` is"));
@@ -181,6 +193,18 @@ impl Parser<'_, '_> {
                 format!("an alignment must be a power of two, at most {LARGEST_ALIGNMENT}"),
             ),
         }
+    }
+
+    fn builtin_role(&mut self) -> Result<Role> {
+        let (name, span) = self.word()?;
+        let role = Builtin::named(&name).map(Role::Builtin);
+        role.ok_or_else(|| self.ck.error(span, format!("the optimiser does not know `{name}`")))
+    }
+
+    fn format_role(&mut self) -> Result<Role> {
+        let (parameter, span) = self.constant_expression()?;
+        let role = u8::try_from(parameter).ok().filter(|&number| number > 0).map(Role::Format);
+        role.ok_or_else(|| self.ck.error(span, "expected the number of a parameter, from 1"))
     }
 
     fn priority(&mut self, given: bool) -> Result<u16> {

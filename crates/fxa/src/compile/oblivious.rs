@@ -1,6 +1,6 @@
 //! Makes a program oblivious, or tells the user what stands in the way and how the secret got there.
 
-use fxa_ir::Module;
+use fxa_ir::{Module, Role};
 use fxa_oblivious::{Options, Problem, Refusal};
 
 use super::choices::Settled;
@@ -33,10 +33,16 @@ pub(super) fn unroll(module: &mut Module, report: &Report) -> Result<(), Compile
         .map_err(|refusal| report.fail([explain(module, refusal, true, report)]))
 }
 
+/// Whether the library declares its function of this name to be part of `printf` and its like.
+fn prints_formats(module: &Module, name: &str) -> bool {
+    let mut named = module.symbols.keys().filter(|&symbol| module.symbols[symbol].name == name);
+    named.any(|symbol| matches!(module.role(symbol), Some(Role::Format(_) | Role::FormatPiece)))
+}
+
 fn explain(module: &Module, refusal: Refusal, unrolls: bool, report: &Report) -> Diagnostic {
     let Refusal { problem, location, within, mut trail } = refusal;
     let (message, help) = match (problem, within) {
-        (Problem::Unbounded, Some(function)) if function.contains("print") => (
+        (Problem::Unbounded, Some(function)) if prints_formats(module, &function) => (
             "this format cannot take this secret, which would decide how long it runs".into(),
             "`printf` takes secrets by a literal `%d`, `%u`, `%x`, `%c`, `%s` or `%f` of a public width",
         ),

@@ -45,6 +45,11 @@ impl From<Symbols> for Unit {
 #[derive(Debug, Serialize, Deserialize)]
 enum Attribute {
     Secret,
+    Builtin(Builtin),
+    FormatReader,
+    Format(u8),
+    Conversion(Vec<u8>),
+    FormatPiece,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -208,6 +213,7 @@ macro_rules! enumerations {
 enumerations! {
     Linkage { Internal, External, Common, Weak }
     Inlining { Unspecified, Hinted, Always, Never }
+    Builtin { Memcpy, Memmove, Memset, Strlen }
     Width { Word, Pair }
     Size { Byte, Half, Word, Pair }
     LoadKind { I8, U8, I16, U16, Word, Pair }

@@ -34,11 +34,7 @@ impl Unit {
             ..ir::Module::default()
         };
         for (symbol, attribute) in self.attributes {
-            let data = module.symbols.get_mut(id(symbol)).ok_or(Malformed)?;
-            match (attribute, &mut data.definition) {
-                (Attribute::Secret, ir::Definition::Data(data)) => data.secret = true,
-                (Attribute::Secret, _) => module.declared_secret.push(id(symbol)),
-            }
+            attribute.apply(&mut module, id(symbol))?;
         }
         Ok(module)
     }
@@ -58,6 +54,28 @@ fn operation(opcode: u8) -> Result<Operation> {
 
 fn stream(number: u8) -> Result<Stream> {
     Stream::from_number(number.into()).ok_or(Malformed)
+}
+
+impl Attribute {
+    fn apply(self, module: &mut ir::Module, symbol: ir::Symbol) -> Result<()> {
+        let definition = &mut module.symbols.get_mut(symbol).ok_or(Malformed)?.definition;
+        let role = match self {
+            Self::Secret => {
+                match definition {
+                    ir::Definition::Data(data) => data.secret = true,
+                    _ => module.declared_secret.push(symbol),
+                }
+                return Ok(());
+            }
+            Self::Builtin(builtin) => ir::Role::Builtin(builtin.into()),
+            Self::FormatReader => ir::Role::FormatReader,
+            Self::Format(parameter) => ir::Role::Format(parameter),
+            Self::Conversion(characters) => ir::Role::Conversion(characters.into_iter().collect()),
+            Self::FormatPiece => ir::Role::FormatPiece,
+        };
+        module.function_mut(symbol).ok_or(Malformed)?.attributes.role = Some(role);
+        Ok(())
+    }
 }
 
 impl Symbol {
@@ -119,7 +137,7 @@ impl Function {
         let (parameters, result) = (each::<_, ir::Width, _>(self.parameters), self.result.map(Into::into));
         Ok(ir::Function {
             signature: ir::Signature { parameters, result, variadic },
-            attributes: ir::Attributes { inlining: self.inlining.into(), returns_twice },
+            attributes: ir::Attributes { inlining: self.inlining.into(), returns_twice, role: None },
             blocks: self.blocks.into_iter().map(Block::read).collect::<Result<_>>()?,
             values: each::<_, ir::Width, _>(self.values),
             slots: each::<_, ir::Object, _>(self.slots),

@@ -43,7 +43,7 @@ impl Definition {
     fn of(definition: &ir::Definition, attribute: impl FnMut(Attribute)) -> Self {
         match definition {
             ir::Definition::Undefined => Self::Undefined,
-            ir::Definition::Function(function) => Self::Function(Function::of(function)),
+            ir::Definition::Function(function) => Self::Function(Function::of(function, attribute)),
             ir::Definition::Data(data) => Self::Data(Data::of(data, attribute)),
             ir::Definition::Alias(target) => Self::Alias(target.as_u32()),
             ir::Definition::HeapStart | ir::Definition::Storm(_) => panic!("{ONLY_LINKED}"),
@@ -92,11 +92,24 @@ impl From<ir::Location> for Location {
     }
 }
 
+impl From<ir::Role> for Attribute {
+    fn from(role: ir::Role) -> Self {
+        match role {
+            ir::Role::Builtin(builtin) => Self::Builtin(builtin.into()),
+            ir::Role::FormatReader => Self::FormatReader,
+            ir::Role::Format(parameter) => Self::Format(parameter),
+            ir::Role::Conversion(characters) => Self::Conversion(characters.to_bytes()),
+            ir::Role::FormatPiece => Self::FormatPiece,
+        }
+    }
+}
+
 impl Function {
-    fn of(function: &ir::Function) -> Self {
+    fn of(function: &ir::Function, attribute: impl FnOnce(Attribute)) -> Self {
         let ir::Function { signature, attributes, blocks, values, slots, location } = function;
         let ir::Signature { ref parameters, result, variadic } = *signature;
-        let ir::Attributes { inlining, returns_twice } = *attributes;
+        let ir::Attributes { inlining, returns_twice, role } = *attributes;
+        role.map(Attribute::from).map(attribute);
         Self {
             parameters: each(parameters.iter().copied()),
             result: result.map(Into::into),

@@ -33,10 +33,10 @@ mod print;
 
 pub use self::parse::{ParseError, Parsed, Setting, parse};
 pub use self::print::function_text;
-use crate::{Access, Inlining, Linkage, LoadKind, Size, Spaces, Width};
+use crate::{Access, Builtin, Inlining, Linkage, LoadKind, Size, Spaces, Width};
 
 /// An enum whose variants each have a word in the text.
-trait Keyword: Copy + PartialEq + 'static {
+pub(crate) trait Keyword: Copy + PartialEq + 'static {
     const WORDS: &[(Self, &str)];
 
     /// A variant that has no word is the default, which goes unsaid.
@@ -59,6 +59,7 @@ macro_rules! keywords {
 
 keywords! {
     Access { Read "read", Write "write", FollowingWrite "following_write" }
+    Builtin { Memcpy "memcpy", Memmove "memmove", Memset "memset", Strlen "strlen" }
     Inlining { Hinted "inline", Always "always_inline", Never "noinline" }
     Linkage { External "external", Common "common", Weak "weak" }
     LoadKind { I8 "i8", U8 "u8", I16 "i16", U16 "u16", Word "word", Pair "pair" }

@@ -9,7 +9,7 @@ use super::cursor::{Cursor, Result};
 use super::parse::{Line, ParseError, Parser, displacement, on};
 use super::{Keyword, stream_name};
 use crate::{
-    Attributes, Block, Call, Case, Edge, Function, Inst, InstKind, Operand, Signature, Slot, Space,
+    Attributes, Block, Call, Case, Edge, Function, Inst, InstKind, Operand, Role, Signature, Slot, Space,
     Stream, Terminator, Value, Width,
 };
 
@@ -236,10 +236,23 @@ fn heading(module: &Parser, mut line: Cursor) -> Result<Function> {
     let attributes = Attributes {
         inlining: line.keyword().unwrap_or_default(),
         returns_twice: line.eat("returns_twice"),
+        role: role(&mut line)?,
     };
     let location = module.location(&mut line)?;
     line.end()?;
     Ok(Function { attributes, blocks: PrimaryMap::new(), ..Function::new(signature, location) })
+}
+
+fn role(line: &mut Cursor) -> Result<Option<Role>> {
+    Ok(match line.word_as(|word| (!matches!(word, "" | "at")).then_some(word)) {
+        None => None,
+        Some("builtin") => Some(Role::Builtin(line.require_keyword()?)),
+        Some("format_reader") => Some(Role::FormatReader),
+        Some("format") => Some(Role::Format(line.number()?)),
+        Some("conversion") => Some(Role::Conversion(line.bytes()?.into_iter().collect())),
+        Some("format_piece") => Some(Role::FormatPiece),
+        Some(other) => return Err(format!("`{other}` is no attribute, or is out of order")),
+    })
 }
 
 fn qualifiers(line: &mut Cursor) -> (Space, bool) {

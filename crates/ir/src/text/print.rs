@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::{Keyword, is_word_char, stream_name};
 use crate::{
     Call, Data, Definition, Edge, Function, Inst, InstKind, Location, Module, Object, Operand,
-    Protected, Shape, Space, Storm, Symbol, SymbolData, Terminator, Value, Width,
+    Protected, Role, Shape, Space, Storm, Symbol, SymbolData, Terminator, Value, Width,
 };
 
 const BYTES_PER_LINE: usize = 32;
@@ -213,11 +213,18 @@ impl Printer {
         function: &Function,
     ) -> fmt::Result {
         let Function { signature, attributes, blocks, slots, location, values: _ } = function;
-        let crate::Attributes { inlining, returns_twice } = *attributes;
+        let crate::Attributes { inlining, returns_twice, role } = *attributes;
         write!(f, "function {}{}", self.symbol(symbol), keyword(data.linkage))?;
         write!(f, "{}", optional("-> ", signature.result.and_then(Keyword::word)))?;
         write!(f, "{}{}", flag(signature.variadic, "variadic"), keyword(inlining))?;
-        writeln!(f, "{}{}", flag(returns_twice, "returns_twice"), at(*location))?;
+        let role = role.map(|role| match role {
+            Role::Builtin(builtin) => format!("builtin{}", keyword(builtin)),
+            Role::FormatReader => "format_reader".to_owned(),
+            Role::Format(parameter) => format!("format {parameter}"),
+            Role::Conversion(characters) => format!("conversion {}", quoted(&characters.to_bytes())),
+            Role::FormatPiece => "format_piece".to_owned(),
+        });
+        writeln!(f, "{}{}{}", flag(returns_twice, "returns_twice"), optional("", role), at(*location))?;
         slots.iter().try_for_each(|(slot, own)| writeln!(f, "  {slot} {}", object(own)))?;
         for (block, data) in blocks {
             match &data.parameters[..] {

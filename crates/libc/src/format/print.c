@@ -23,6 +23,7 @@ static int parse_count_or_star(const char **format, va_list *arguments) {
 }
 
 // Reads from after the '%' up to the letter, and returns where that is.
+[[fxa_conversion("%")]]
 static const char *parse_conversion(const char *format, struct conversion *conversion,
                                     va_list *arguments) {
     int flags = 0;
@@ -52,6 +53,7 @@ static uint64_t integer_argument(enum length length, bool is_signed, va_list *ar
     return is_signed ? (int64_t)((int32_t)word >> unused_bits) : word >> unused_bits;
 }
 
+[[fxa_conversion("bBdiopuxX")]]
 static void print_integer(struct sink *sink, struct conversion *conversion, uint64_t value,
                           unsigned base, const char *prefix) {
     char buffer[64], *end = buffer + sizeof buffer;
@@ -101,12 +103,14 @@ static void print_string(struct sink *sink, struct conversion *conversion, const
     print_bytes(sink, conversion, string, size);
 }
 
+[[fxa_conversion("l")]]
 static size_t encode(struct sink *sink, char *bytes, wchar_t c) {
     size_t size = __fxa_encode_utf8(bytes, c);
     sink->failed |= size == 0;
     return size;
 }
 
+[[fxa_conversion("l")]]
 static void print_wide_string(struct sink *sink, struct conversion *conversion,
                               const wchar_t *string) {
     char bytes[MB_LEN_MAX];
@@ -124,6 +128,7 @@ static void print_wide_string(struct sink *sink, struct conversion *conversion,
     __fxa_put_repeated(sink, ' ', padding);
 }
 
+[[fxa_conversion("s")]]
 static void print_text(struct sink *sink, struct conversion *conversion, const void *text) {
     if (!text)
         print_string(sink, conversion,
@@ -134,6 +139,7 @@ static void print_text(struct sink *sink, struct conversion *conversion, const v
         print_string(sink, conversion, text);
 }
 
+[[fxa_conversion("c")]]
 static void print_character(struct sink *sink, struct conversion *conversion, int c) {
     char bytes[MB_LEN_MAX] = {c};
     print_bytes(sink, conversion, bytes,
@@ -148,6 +154,7 @@ static void print_pointer(struct sink *sink, struct conversion *conversion, cons
 }
 
 // Returns whether the letter is known.
+[[fxa_conversion("%")]]
 static bool convert(struct sink *sink, struct conversion *conversion, va_list *arguments) {
     unsigned base;
     switch (conversion->letter) {
@@ -180,6 +187,7 @@ static bool convert(struct sink *sink, struct conversion *conversion, va_list *a
     return true;
 }
 
+[[fxa_format_reader]]
 int __fxa_print(struct sink *sink, const char *format, va_list given) {
     va_list arguments;
     va_copy(arguments, given);

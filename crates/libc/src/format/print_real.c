@@ -98,6 +98,7 @@ static void lay_out_hexadecimal(struct layout *layout, char *buffer,
                  1);
 }
 
+[[fxa_conversion("aAeEfFgG")]]
 void __fxa_print_real(struct sink *sink, struct conversion *conversion, double value) {
     bool upper_case = is_upper(conversion->letter);
     const char *sign = sign_for(conversion, is_negative(value));

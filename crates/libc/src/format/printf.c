@@ -12,19 +12,25 @@ static int print_to(FILE *stream, const char *format, va_list arguments) {
     return stream ? __fxa_print(&sink, format, arguments) : -1;
 }
 
+[[fxa_format(2)]]
 int vfprintf(FILE *stream, const char *format, va_list arguments) {
     return print_to(stream, format, arguments);
 }
+[[fxa_format(1)]]
 int vprintf(const char *format, va_list arguments) { return print_to(stdout, format, arguments); }
+[[fxa_format(2)]]
 int vdprintf(int descriptor, const char *format, va_list arguments) {
     return print_to(__fxa_stream_of(descriptor), format, arguments);
 }
+[[fxa_format(1)]]
 int printf(const char *format, ...) {
     RETURN_WITH_ARGUMENTS(format, print_to(stdout, format, arguments));
 }
+[[fxa_format(2)]]
 int fprintf(FILE *stream, const char *format, ...) {
     RETURN_WITH_ARGUMENTS(format, print_to(stream, format, arguments));
 }
+[[fxa_format(2)]]
 int dprintf(int descriptor, const char *format, ...) {
     RETURN_WITH_ARGUMENTS(format, vdprintf(descriptor, format, arguments));
 }

@@ -20,19 +20,24 @@ static int print_to(char *text, size_t size, const char *format, va_list argumen
     return length;
 }
 
+[[fxa_format(3)]]
 int vsnprintf(char *text, size_t size, const char *format, va_list arguments) {
     return print_to(text, size, format, arguments);
 }
+[[fxa_format(2)]]
 int vsprintf(char *text, const char *format, va_list arguments) {
     return print_to(text, SIZE_MAX, format, arguments);
 }
+[[fxa_format(3)]]
 int snprintf(char *text, size_t size, const char *format, ...) {
     RETURN_WITH_ARGUMENTS(format, print_to(text, size, format, arguments));
 }
+[[fxa_format(2)]]
 int sprintf(char *text, const char *format, ...) {
     RETURN_WITH_ARGUMENTS(format, print_to(text, SIZE_MAX, format, arguments));
 }
 
+[[fxa_format(2)]]
 int vasprintf(char **text, const char *format, va_list arguments) {
     // __fxa_print works on a copy of the arguments, so they can be used twice.
     int length = print_to(NULL, 0, format, arguments);
@@ -40,6 +45,7 @@ int vasprintf(char **text, const char *format, va_list arguments) {
     return *text ? print_to(*text, length + 1u, format, arguments) : -1;
 }
 
+[[fxa_format(2)]]
 int asprintf(char **text, const char *format, ...) {
     RETURN_WITH_ARGUMENTS(format, vasprintf(text, format, arguments));
 }

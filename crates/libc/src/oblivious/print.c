@@ -4,18 +4,21 @@
 #include <stdint.h>
 #include <string.h>
 
+[[fxa_format_piece]]
 int __fxa_print_text(FILE *stream, const char *text, size_t length) {
     for (size_t i = 0; i < length; i++)
         fputc(text[i], stream);
     return length;
 }
 
+[[fxa_format_piece]]
 int __fxa_print_character(FILE *stream, int flags, int width, int, int, int character) {
     open_field(stream, flags & LEFT, width, 0, 0, 1);
     fputc(character, stream);
     return close_field(stream, flags, width, 1);
 }
 
+[[fxa_format_piece]]
 int __fxa_print_string(FILE *stream, int flags, int width, int precision, int, const char *text) {
     size_t length = strnlen(text, precision < 0 ? SIZE_MAX : (size_t)precision);
     open_field(stream, flags & LEFT, width, 0, 0, length);
@@ -25,6 +28,7 @@ int __fxa_print_string(FILE *stream, int flags, int width, int precision, int, c
 }
 
 // The value has been extended from a type of `bits` bits.
+[[fxa_format_piece]]
 int __fxa_print_integer(FILE *stream, int flags, int width, int precision, int letter,
                         uint64_t value, int bits) {
     unsigned base = letter == 'o' ? 8 : (letter | 0x20) == 'x' ? 16 : 10;

@@ -62,6 +62,7 @@ static int round_digits(char *digits, int count, const uint32_t *words) {
     return used;
 }
 
+[[fxa_format_piece]]
 int __fxa_print_fixed(FILE *stream, int flags, int width, int precision, int letter,
                       uint64_t bits) {
     int sign = sign_byte(flags, bits >> 63), exponent = bits >> 52 & NOT_FINITE;

@@ -35,11 +35,13 @@ static inline void move_forward(char *to, const char *from, size_t size) {
     store_chunk(last, last_bytes);
 }
 
+[[fxa_builtin(memcpy)]]
 void *memcpy(void *to, const void *from, size_t size) {
     move_forward(to, from, size);
     return to;
 }
 
+[[fxa_builtin(memmove)]]
 void *memmove(void *destination, const void *source, size_t size) {
     char *to = destination;
     const char *from = source;
@@ -53,6 +55,7 @@ void *memmove(void *destination, const void *source, size_t size) {
     return to;
 }
 
+[[fxa_builtin(memset)]]
 void *memset(void *destination, int byte, size_t size) {
     char *to = destination;
     uint64_t bytes = repeated(byte);

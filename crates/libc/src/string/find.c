@@ -2,6 +2,7 @@
 #include "chunk.h"
 #include <string.h>
 
+[[fxa_builtin(strlen)]]
 size_t strlen(const char *string) {
     for (const char *at = string;; at += CHUNK) {
         uint64_t marks = mark_zero(load_chunk(at));

@@ -109,7 +109,7 @@ impl<'a> Inliner<'a> {
         depth: u32,
     ) -> usize {
         // The library marks what it wants inlined. The rest of it is in every program, hot or not.
-        let is_modest = library::is_library(module, caller);
+        let is_modest = module.is_library(caller);
         let usual = match depth {
             1.. if !is_modest => IN_LOOP,
             1.. => REPEATED / 2,
@@ -154,7 +154,7 @@ impl<'a> Inliner<'a> {
                 _ if size > HUGE => TINY,
                 limit if is_demanded => limit,
                 _ if is_cold || size + profile.size > greatest => TINY,
-                limit if is_only_call && library::is_library(module, symbol) => {
+                limit if is_only_call && module.is_library(symbol) => {
                     limit.max(ONLY_CALL_IN_LIBRARY)
                 }
                 _ if is_only_call => ONLY_CALL,
