@@ -1,9 +1,19 @@
-//! Finds the joins that need trailers: those where two different offsets arrive.
+//! Finds where paths that bring different offsets meet. It is the placing of phis in SSA form: a
+//! *value* here stands for a set of offsets, and a *true join* is a node that needs a phi.
 //!
-//! Each value spreads from where it arrives, and claims the places that it reaches first. A place
-//! that a second thing also reaches is a true join: it becomes a thing of its own, and takes over
-//! what was claimed through it. That finds no more joins than there must be, even in the
-//! irreducible graphs that calls and `goto` make.
+//! Every node where paths meet is a [`Join`], but most see one value on all their paths, and can
+//! simply keep it. Only a true join needs offsets of its own, and trailers on the paths into it.
+//!
+//! ```text
+//! a ─► 0 ─► 1 ─► 2 ─► 3       0 holds a.
+//!           ▲         │       3 is a true join, since b arrives there beside what 2 holds.
+//!           └─────────┤       1 is a true join, since a arrives from 0 and something else from 3.
+//!                     b       2 holds what 1 does.
+//! ```
+//!
+//! The solver is optimistic, as in sparse constant propagation: it supposes that no node is a true
+//! join, and makes one only where it sees two different things arrive. It uses no dominators, so it
+//! also suits the irreducible graphs that calls and `goto` make.
 
 use std::collections::VecDeque;
 
@@ -11,7 +21,7 @@ use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
-/// A place where paths meet.
+/// A node where paths meet.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Join(u32);
 entity_impl!(Join, "join");
@@ -26,8 +36,10 @@ pub enum Arrival<T> {
 
 struct Node<T> {
     arrivals: SmallVec<[Arrival<T>; 2]>,
+    /// The value, or the true join, that it is so far thought to hold.
     holds: Option<Arrival<T>>,
-    /// The join through which it was claimed.
+    /// The predecessor that it took that from. These links make a forest, in which each node holds
+    /// what its root does.
     through: Option<Join>,
 }
 
@@ -78,12 +90,16 @@ impl<T: Copy + PartialEq> Joins<T> {
     }
 
     pub fn solve(&mut self) {
+        // 1. Guess that each node holds the first value to reach it.
         let mut claimed = VecDeque::new();
         for (join, node) in &mut self.nodes {
             node.holds = node.arrivals.iter().copied().find(|a| matches!(a, Arrival::Value(_)));
             claimed.extend(node.holds.map(|_| join));
         }
         self.spread(claimed);
+
+        // 2. No value reaches dead code, but it is compiled all the same. Let each such region start
+        //    at a true join.
         for join in self.nodes.keys() {
             if self.nodes[join].holds.is_none() {
                 let source = self.source_of_unreached(join);
@@ -92,6 +108,7 @@ impl<T: Copy + PartialEq> Joins<T> {
             }
         }
 
+        // 3. The guess is wrong wherever some path brings anything else.
         for join in self.nodes.keys() {
             let holds = self.resolve(join);
             let differs = |&arrival: &Arrival<T>| match arrival {
@@ -104,6 +121,7 @@ impl<T: Copy + PartialEq> Joins<T> {
         }
     }
 
+    /// Hands on what the `claimed` nodes hold, breadth first, to each node that holds nothing yet.
     fn spread(&mut self, mut claimed: VecDeque<Join>) {
         while let Some(join) = claimed.pop_front() {
             let holds = self.nodes[join].holds;
@@ -117,8 +135,8 @@ impl<T: Copy + PartialEq> Joins<T> {
         }
     }
 
-    /// Code after a call that never returns has no value. A place with one way in has no room for
-    /// trailers, so this goes back past those.
+    /// Code after a call that never returns has no value. A node with one predecessor has no room
+    /// for trailers, so this goes back past those.
     fn source_of_unreached(&self, mut join: Join) -> Join {
         let mut seen = FxHashSet::default();
         while let [Arrival::Join(from)] = self.nodes[join].arrivals[..]
@@ -129,7 +147,7 @@ impl<T: Copy + PartialEq> Joins<T> {
         join
     }
 
-    /// Makes `join` a true join, and then each place where that brings two things together.
+    /// Makes `join` a true join, and then each node that comes to see two different things by that.
     fn separate(&mut self, join: Join) {
         let mut clashes = vec![join];
         while let Some(join) = clashes.pop() {
@@ -137,6 +155,7 @@ impl<T: Copy + PartialEq> Joins<T> {
             if self.nodes[join].holds == holds {
                 continue;
             }
+            // It becomes a root. Its subtree had only copied from it, and now holds the new join.
             self.nodes[join].through = None;
             let (mut taken, mut pending) = (Vec::new(), vec![join]);
             while let Some(from) = pending.pop() {
@@ -146,6 +165,8 @@ impl<T: Copy + PartialEq> Joins<T> {
                     pending.extend(self.successors[from].iter().filter(claimed));
                 }
             }
+            // Only an edge with one end in that subtree can have come to join two different things.
+            // The node that such an edge enters is a true join too.
             for &from in &taken {
                 let differs = |next: &&Join| self.nodes[**next].holds != holds;
                 clashes.extend(self.successors[from].iter().filter(differs));

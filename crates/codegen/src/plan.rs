@@ -1,9 +1,25 @@
 //! The offset plan: an offset variable for each virtual register.
 //!
-//! Each arithmetic instruction that writes gets a fresh variable, except where paths join. A block
-//! parameter, an argument and a result each *demand* one variable of every path that supplies them.
-//! The instruction that computes the value meets the demand itself if it is still free to. Otherwise
-//! a trailer is added, which changes the offset and nothing else.
+//! An instruction's constants cancel the offsets of its operands, so each operand must have one
+//! offset whichever path led there. In straight code that is easy, and each instruction that writes
+//! gets a fresh variable. But a block parameter, an argument and a result are supplied by several
+//! paths, and each *demands* the same variable of them all.
+//!
+//! The instruction that computes a value meets the first demand on it for nothing, by writing under
+//! that variable. For any further demand a *trailer* is added: an addition of zero, which changes
+//! the offset and nothing else. Here `x` already has the offset `o1`, and the join demands `o3`:
+//!
+//! ```text
+//! before                       after
+//! left:  y = mul x, x          left:  y{o3} = mul x, x
+//!        jump join(y)                 jump join(y)
+//! right: jump join(x)          right: t{o3} = add x, 0      the trailer
+//!                                     jump join(t)
+//! join(z):                     join(z{o3}):
+//! ```
+//!
+//! The writes that share a variable, `y` and `t` here, are the paper's *trailer set*.
+//! `-Zprint-after=plan-offsets` shows the result for any function.
 
 use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap};
 use fxa_ir::Location;
@@ -33,9 +49,13 @@ pub fn plan(function: &mut Function, conventions: &Conventions, variables: &mut 
         variables,
         insts: Vec::new(),
     };
+    // 1. Some offsets are not this function's to choose. Every other result is marked as free.
     planner.note_given_offsets(function);
+    // 2. A free result goes to the first demand, so let the hottest edges ask first.
     planner.claim_for_loops(function);
+    // 3. Meet all the other demands, with a trailer where the value's offset is taken.
     planner.meet_demands(function);
+    // 4. What no one demanded gets a fresh offset. Only then is every constant known.
     planner.settle(function);
     function.widths = planner.widths;
     planner.plan
@@ -64,6 +84,7 @@ impl Planner<'_> {
             for inst in &block.insts {
                 match inst.kind {
                     Kind::Parameters(ref received) => {
+                        // The return address comes first.
                         self.plan.0[received[0].0] = Some(link);
                         for &(parameter, register) in &received[1..] {
                             self.plan.0[parameter] = Some(self.own.entry.offsets(register));
@@ -89,6 +110,7 @@ impl Planner<'_> {
             if let (End::Jump(arguments), &[head]) = (&data.end, &data.successors[..])
                 && head <= block
             {
+                // Blocks are numbered as they are laid out, so this is a back edge.
                 for (&argument, &parameter) in
                     arguments.iter().zip(&function.blocks[head].parameters)
                 {
@@ -98,6 +120,7 @@ impl Planner<'_> {
         }
     }
 
+    /// Rebuilds each block, with trailers just before the call, jump or return that demands them.
     fn meet_demands(&mut self, function: &mut Function) {
         for block in function.blocks.keys() {
             for mut inst in std::mem::take(&mut function.blocks[block].insts) {
@@ -122,6 +145,7 @@ impl Planner<'_> {
                     }
                 }
                 End::Return { stack, results, .. } => {
+                    // `longjmp` returns from another call, under the offsets that all such calls share.
                     let returning =
                         if stack.is_some() { self.conventions.of(None) } else { self.own };
                     self.demand_side(&returning.exit, results, data.location);
@@ -197,6 +221,7 @@ impl Planner<'_> {
         if constants::forms(simple.op, result, offsets, 0).all(|form| form.is_uniform()) {
             return;
         }
+        // One new variable among the operands is enough, since nothing else can cancel it.
         if let Some(Source::Register(operand)) =
             simple.sources.iter_mut().find(|s| **s != Source::Zero)
         {

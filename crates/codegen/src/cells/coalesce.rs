@@ -22,6 +22,8 @@ impl Coalesced {
             must_differ.entry((class, before)).or_default().push(after);
             must_differ.entry((class, after)).or_default().push(before);
         }
+        // Greedily, as in register coalescing: a write takes the offsets of the first join that it
+        // reaches, unless the version before it or after it has those already.
         let mut coalesced = Self::default();
         for (class, version, join) in arrivals {
             let is_free = !matches!(coalesced.of(class, version), Version::Joined(_));

@@ -1,4 +1,7 @@
 //! Which write or join gave each class of stripes its offsets, at every join in the program.
+//!
+//! For each class this builds one graph of all the functions that use it, in which a call is an edge
+//! to the callee's entry and an edge back from its exit. Writes are the values that flow along it.
 
 use cranelift_entity::{EntityRef, PrimaryMap};
 use fxa_ir::Symbol;
@@ -27,7 +30,7 @@ pub enum Version {
     Joined(Join),
 }
 
-/// The version of each class that matters at some place.
+/// The version of each class that matters at some point.
 pub type Versions = Vec<(Class, Version)>;
 
 /// A node of the call graph.
@@ -100,6 +103,8 @@ impl Flow {
         let callers =
             if classes.is_empty() { FxHashMap::default() } else { callers(functions, conventions) };
         for (class, &touches) in classes {
+            // The class's users are the functions that touch it, and all that may call those. A call
+            // of any other leaves its offsets alone, and so needs no node.
             let mut users = FxHashSet::default();
             let touchers = touches.iter().map(
                 |&(Touch::ReadIn(function) | Touch::WrittenAt(Point { function, .. }))| function,
@@ -143,6 +148,7 @@ impl Flow {
             functions.iter().filter(|function| users.contains(&Routine::Function(function.symbol)))
         };
 
+        // First the nodes: for each user, its entry, its exit and each of its blocks.
         let mut joins_of = FxHashMap::default();
         for function in using() {
             let agreement = conventions.of(Some(function.symbol));
@@ -165,10 +171,12 @@ impl Flow {
             joins_of
                 .insert(None, FunctionJoins { first_block: shared, entry: shared, exit: shared });
         }
+        // The first function is the program's entry, where the cells are as the job lays them.
         if let Some(start) = joins_of.get(&Some(functions[0].symbol)) {
             self.joins.arrive(start.entry, Arrival::Value(Version::Starting));
         }
 
+        // Then the edges, which need every callee's nodes.
         let touches: FxHashSet<_> = touches.iter().copied().collect();
         let second_return = users.contains(&Routine::Resumed).then_some(shared);
         using().for_each(|function| {
@@ -176,6 +184,7 @@ impl Flow {
         });
     }
 
+    /// Follows each block from its start, through its writes and calls, to where it leads.
     fn add_paths(
         &mut self,
         class: Class,
@@ -186,6 +195,7 @@ impl Flow {
     ) {
         let own = joins_of[&Some(function.symbol)];
         for (block, data) in &function.blocks {
+            // What leaves a stretch is its last write, or else what entered it.
             let mut after_stretch = |before, calls| {
                 let point = Point { function: function.symbol, block, calls };
                 if touches.contains(&Touch::WrittenAt(point)) {

@@ -1,12 +1,24 @@
-//! The offset plan for protected objects, whose words are *cells* of plain memory.
+//! The offset plan for protected objects, whose words are *cells* of plain memory. The cells that
+//! share an offset are a *stripe*.
 //!
-//! A cell outlives any function, so its offset is planned for the whole program at once. A write
-//! gives its stripes fresh offsets. Where paths that bring different offsets join, at a block, a
-//! function's entry or its exit, each path gets a storm of trailers, unless its last write could
-//! install the join's offsets itself.
+//! It is `plan` again, for memory: a write gives its stripes fresh offsets, a read must know the
+//! offsets that it will find, and so paths that join must agree. But a cell outlives any function,
+//! so the whole program is planned at once, and a function's entry and exit are joins too.
 //!
-//! Stripes that the same code writes and the same functions read change offsets together, so the
-//! flow is solved once for each such *class*, and an array of any length is usually one class.
+//! ```text
+//! a[i] = 1;            a is under o1, and this write puts it under o2
+//! if (c) a[j] = 2;     this one puts it under o3
+//! else   ;             so this path needs trailers: each cell is rewritten from o2 to o3
+//! x = a[k];            and the read can cancel o3
+//! ```
+//!
+//! 1. Stripes that the same code writes and the same functions read change offsets together. They
+//!    make a *class*, which is solved once. An array of any length is usually one class.
+//! 2. `flow` puts each class in SSA form. A *version* names the write or the join that last gave
+//!    it offsets, and `joins` finds where different versions meet.
+//! 3. `coalesce` lets a write install the offsets of a join that it reaches, as `a[j] = 2` does.
+//! 4. [`CellPlan::apply`] walks each block. It makes each storm a `sweep` with its old and new
+//!    offsets, and adds a sweep of trailers wherever the version in hand is not the one required.
 
 mod coalesce;
 mod flow;
@@ -79,6 +91,7 @@ impl<'a> CellPlan<'a> {
         functions: &[Function],
         conventions: &Conventions,
     ) -> Self {
+        // List what touches each stripe, in the order of the code.
         let mut touches: PrimaryMap<Stripe, Vec<Touch>> =
             stripes.all().map(|_| Vec::new()).collect();
         for (point, storm) in functions.iter().flat_map(|function| storms(module, function)) {
@@ -88,11 +101,13 @@ impl<'a> CellPlan<'a> {
                 Touch::ReadIn(point.function)
             };
             for stripe in stripes.reached_by(storm) {
+                // A repeat would do no harm, but might split a class.
                 if !touches[stripe].iter().rev().take(2).any(|&earlier| earlier == touch) {
                     touches[stripe].push(touch);
                 }
             }
         }
+        // Stripes with equal lists make a class.
         let mut classes = PrimaryMap::<Class, Vec<Stripe>>::new();
         let mut class_of = SecondaryMap::new();
         let mut by_touches = FxHashMap::default();
@@ -109,7 +124,7 @@ impl<'a> CellPlan<'a> {
         Self { module, stripes, classes, class_of, flow, offsets: FxHashMap::default() }
     }
 
-    /// The offset of `stripe` where it has `version`.
+    /// The offset of `stripe` where it has `version`. Its variable is made when first asked for.
     fn offset(&mut self, version: Version, stripe: Stripe, variables: &mut Variables) -> OffsetVar {
         let version = self.flow.coalesced.of(self.class_of[stripe], version);
         *self.offsets.entry((version, stripe)).or_insert_with(|| variables.fresh_offset())
@@ -175,6 +190,7 @@ impl Walker<'_, '_> {
         for stretch in insts.split_inclusive(|inst| matches!(inst.kind, Kind::Call { .. })) {
             self.stretch(stretch);
         }
+        // A branch requires nothing: each of its successors has no other predecessor.
         let required = match data.end {
             End::Jump(_) => self.plan.flow.at_block(function.symbol, data.successors[0]),
             End::Return { stack: None, .. } => self.plan.flow.at_exit(function.symbol),
@@ -229,6 +245,7 @@ impl Walker<'_, '_> {
                 (sweep.address, sweep.value, sweep.result) = (address, value, result);
                 inst.kind = Kind::Sweep(sweep.into());
             } else if let Kind::Call { callee, .. } = inst.kind {
+                // The callee takes and leaves the classes that it uses under offsets of its own.
                 self.end_stretch();
                 let (before, after) = self.plan.flow.around_call(callee.symbol());
                 self.trailers(&before, inst.location);
@@ -246,6 +263,7 @@ impl Walker<'_, '_> {
         }
     }
 
+    /// Rewrites the cells of each class that is not yet under the offsets of its `required` version.
     fn trailers(&mut self, required: &[(Class, Version)], location: fxa_ir::Location) {
         let mut words = Vec::new();
         for &(class, version) in required {
