@@ -79,7 +79,7 @@ impl FileKind {
     /// The magic number, the version written, and the name in messages.
     const fn description(self) -> (&'static [u8; MAGIC_BYTES], u32, &'static str) {
         match self {
-            Self::Object => (b"\x89FXAOBJ\n", 1, "object file"),
+            Self::Object => (b"\x89FXAOBJ\n", 2, "object file"),
             Self::Program => (b"\x89FXAPRG\n", 2, "program"),
             Self::Identity => (b"\x89FXAKEY\n", 1, "private key"),
             Self::PublicKey => (b"\x89FXAPUB\n", 1, "public key"),

@@ -80,6 +80,13 @@ struct Selector<'a> {
     location: Location,
 }
 
+fn keyed_space(space: ir::Space) -> KeyedSpace {
+    match space {
+        ir::Space::Keyed => KeyedSpace::General,
+        ir::Space::Public => KeyedSpace::Public,
+    }
+}
+
 fn register_of(value: Value) -> Virtual {
     Virtual::new(value.index())
 }
@@ -183,20 +190,20 @@ impl Selector<'_> {
                     operands.iter().map(|&o| self.source(o)).collect();
                 self.push_simple(Op::Compute(operation), result, &sources, 0);
             }
-            InstKind::Load { kind, address, .. } => {
+            InstKind::Load { space, kind, address, .. } => {
                 let (base, displacement) = self.address(address);
                 self.push_simple(
-                    Op::LoadKeyed(KeyedSpace::General, kind),
+                    Op::LoadKeyed(keyed_space(space), kind),
                     result,
                     &[base],
                     displacement,
                 );
             }
-            InstKind::Store { size, address, value, .. } => {
+            InstKind::Store { space, size, address, value, .. } => {
                 let (base, displacement) = self.address(address);
                 let value = self.source(value);
                 self.push_simple(
-                    Op::StoreKeyed(KeyedSpace::General, size),
+                    Op::StoreKeyed(keyed_space(space), size),
                     None,
                     &[base, value],
                     displacement,
@@ -207,6 +214,10 @@ impl Selector<'_> {
                     immediate: stream.number(),
                     ..Simple::new(Op::In, result, &[])
                 }));
+            }
+            InstKind::More(stream) => {
+                let more = Simple::new(Op::More, result, &[]);
+                self.push(Kind::Simple(Simple { immediate: stream.number(), ..more }));
             }
             InstKind::Out(stream, byte) => {
                 let out = Simple::new(Op::Out, None, &[self.source(byte)]);
