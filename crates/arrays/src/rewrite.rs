@@ -68,8 +68,7 @@ fn give_static_homes(
             Home::Static(symbol) => symbol,
             Home::Frame(..) => {
                 let object = tracked.object.clone();
-                let data =
-                    Data::zeroed(object);
+                let data = Data::zeroed(object);
                 let name = tracked.object.name.as_deref().unwrap_or("temporary");
                 module.add(name, Linkage::Internal, Definition::Data(data.into()))
             }

@@ -7,7 +7,7 @@ use crate::census::Census;
 use crate::sampling::Samples;
 use crate::survey::Survey;
 use crate::tally::{Bias, Tolerance};
-use crate::{Check, CheckKind, Finding, Place};
+use crate::{Check, CheckKind, CodeOrigin, Finding};
 
 const MAX_FINDINGS: usize = 10;
 /// The failures that are searched for findings, of which each instruction gives one.
@@ -146,7 +146,7 @@ impl Judge<'_> {
             }
             let (pc, message) = explain(failure);
             if check.findings.iter().all(|finding| finding.pc != pc) {
-                let place = pc.map(|pc| Place::of(&self.program.debug, pc));
+                let place = pc.map(|pc| CodeOrigin::of(&self.program.debug, pc));
                 check.findings.push(Finding { pc, place, message });
             }
         }
@@ -159,7 +159,7 @@ impl Judge<'_> {
 
     fn name(&self, word: usize) -> String {
         let pc = self.pc(word);
-        format!("instruction {pc} at {}", Place::of(&self.program.debug, pc))
+        format!("instruction {pc} at {}", CodeOrigin::of(&self.program.debug, pc))
     }
 
     fn describe(&self, bias: &Bias) -> String {

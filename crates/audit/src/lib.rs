@@ -30,7 +30,7 @@ use fxa_program::Program;
 use fxa_seal::{Input, Scheme, SealError};
 
 pub use crate::report::{
-    Attack, Charts, Check, CheckKind, Count, Coverage, Finding, Line, Place, Report, Success,
+    Attack, Charts, Check, CheckKind, CodeOrigin, Count, Coverage, Finding, Line, Report, Success,
     WeakPoints,
 };
 

@@ -121,15 +121,15 @@ pub struct Finding {
     /// The instruction at fault, if one is.
     pub pc: Option<Pc>,
     /// Where that came from.
-    pub place: Option<Place>,
+    pub place: Option<CodeOrigin>,
     /// What is wrong.
     pub message: String,
 }
 
-/// A place in the source.
+/// The source that an instruction stands for.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[non_exhaustive]
-pub struct Place {
+pub struct CodeOrigin {
     /// The file, unless the compiler added the code.
     pub file: Option<String>,
     /// The line in that file, from 1.
@@ -144,7 +144,7 @@ pub struct Place {
 pub struct Line {
     /// Which line it is.
     #[serde(flatten)]
-    pub place: Place,
+    pub place: CodeOrigin,
     /// The words that it wrote.
     pub writes: u64,
     /// Those of them whose offset was new to the run.
@@ -226,7 +226,7 @@ impl Check {
     }
 }
 
-impl Place {
+impl CodeOrigin {
     pub(crate) fn of(debug: &DebugInfo, pc: Pc) -> Self {
         Self {
             file: debug.line(pc).map(|line| line.file.to_owned()),
@@ -236,7 +236,7 @@ impl Place {
     }
 }
 
-impl fmt::Display for Place {
+impl fmt::Display for CodeOrigin {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match (self.file.as_ref().zip(self.line), &self.function) {
             (Some((file, line)), _) => write!(f, "{file}:{line}"),

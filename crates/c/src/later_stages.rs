@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use fxa_ir::link::Place;
+use fxa_ir::link::SourcePosition;
 
 use crate::context::LONGEST_LINE_SHOWN;
 use crate::source::{Text, to_display};
@@ -50,7 +50,7 @@ impl Diagnostic {
 #[doc(hidden)]
 impl Excerpt {
     /// The word at `place`. Without `saved`, the file's bytes, it reads the file if it still can.
-    pub fn of(place: Place, saved: Option<&[u8]>) -> Self {
+    pub fn of(place: SourcePosition, saved: Option<&[u8]>) -> Self {
         let text = match saved {
             Some(saved) => Some(Text::decode(saved, false)),
             None => (fs::metadata(&place.file).is_ok_and(|metadata| metadata.is_file()))
@@ -58,7 +58,7 @@ impl Excerpt {
                 .flatten()
                 .map(|saved| Text::decode(&saved, false)),
         };
-        let Place { file, line, column } = place;
+        let SourcePosition { file, line, column } = place;
         let text = text.and_then(|text| {
             let index = (line as usize).checked_sub(1).filter(|&at| at < text.line_starts.len())?;
             let line = Some(text.line(index)).filter(|line| line.len() <= LONGEST_LINE_SHOWN)?;

@@ -27,7 +27,7 @@ pub fn result_register(width: Width) -> Register {
 
 /// Where an argument travels.
 #[derive(Clone, Copy)]
-pub enum Place {
+pub enum ArgumentLocation {
     Register(Register),
     /// This many bytes into the buffer.
     Buffer(u32),
@@ -42,17 +42,17 @@ pub struct Placer {
 }
 
 impl Placer {
-    pub fn place(&mut self, width: Width, named: bool) -> Place {
+    pub fn place(&mut self, width: Width, named: bool) -> ArgumentLocation {
         let (taken, registers) = match width {
             Width::Word => (&mut self.words, &Register::ARGUMENTS[..]),
             Width::Pair => (&mut self.pairs, &Register::PAIRS[..PAIR_ARGUMENTS]),
         };
         if let Some(&register) = registers.get(*taken).filter(|_| named) {
             *taken += 1;
-            return Place::Register(register);
+            return ArgumentLocation::Register(register);
         }
         self.buffer_bytes += width.bytes();
-        Place::Buffer(self.buffer_bytes - width.bytes())
+        ArgumentLocation::Buffer(self.buffer_bytes - width.bytes())
     }
 }
 
@@ -61,7 +61,7 @@ fn argument_registers(signature: &Signature) -> Vec<(Register, Width)> {
     let mut placer = Placer::default();
     let mut registers = Vec::new();
     for &width in &signature.parameters {
-        if let Place::Register(register) = placer.place(width, true) {
+        if let ArgumentLocation::Register(register) = placer.place(width, true) {
             registers.push((register, width));
         }
     }

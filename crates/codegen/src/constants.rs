@@ -6,7 +6,7 @@ use fxa_program::{Constant, Form};
 use crate::variables::Offsets;
 
 /// A register with the offsets that it has, or is to get.
-pub type Masked = (Register, Offsets);
+pub type PlannedRegister = (Register, Offsets);
 
 /// The form of each constant of `op`. An operand with no offsets is `zer`.
 ///
@@ -36,13 +36,14 @@ pub fn forms(
 /// A whole instruction. Operands that are `None` or left out are `zer`.
 pub fn instruction(
     op: Op,
-    result: Option<Masked>,
-    operands: &[Option<Masked>],
+    result: Option<PlannedRegister>,
+    operands: &[Option<PlannedRegister>],
     nominal: u64,
 ) -> Instruction<Constant> {
     let operands: [_; 3] = std::array::from_fn(|index| operands.get(index).copied().flatten());
-    let register = |masked: Option<Masked>| masked.map_or(Register::ZER, |masked| masked.0);
-    let offsets = |masked: Option<Masked>| masked.map(|masked| masked.1);
+    let register =
+        |planned: Option<PlannedRegister>| planned.map_or(Register::ZER, |planned| planned.0);
+    let offsets = |planned: Option<PlannedRegister>| planned.map(|planned| planned.1);
     let forms = forms(op, offsets(result), operands.map(offsets), nominal);
     Instruction::new(op, register(result), &operands.map(register), forms.map(Constant::from))
 }

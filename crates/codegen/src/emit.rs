@@ -8,7 +8,7 @@ use fxa_program::{Constant, Form};
 use crate::abi::Conventions;
 use crate::allocate::{Allocation, Assignment, Home, Step};
 use crate::code::{Emitted, Named};
-use crate::constants::{Masked, instruction};
+use crate::constants::{PlannedRegister, instruction};
 use crate::machine::{Block, BlockData, Callee, End, Function, Kind, Simple, Source, Virtual};
 use crate::plan::Plan;
 use crate::stack::{StackPointer, plan_stack_pointer};
@@ -113,11 +113,11 @@ impl Emitter<'_> {
         });
     }
 
-    fn masked(&self, value: Virtual, registers: Assignment) -> Option<Masked> {
+    fn planned(&self, value: Virtual, registers: Assignment) -> Option<PlannedRegister> {
         Some((registers.of(value), self.plan.of(value)))
     }
 
-    fn stack_pointer(&self) -> Option<Masked> {
+    fn stack_pointer(&self) -> Option<PlannedRegister> {
         Some((Register::SP, Offsets::Word(self.stack.offset)))
     }
 
@@ -145,13 +145,13 @@ impl Emitter<'_> {
         let mut nominal = simple.nominal;
         let operands = simple.sources.map(|source| match source {
             Source::Zero => None,
-            Source::Register(value) => self.masked(value, registers),
+            Source::Register(value) => self.planned(value, registers),
             Source::Stack => {
                 nominal += u64::from(self.stack.depth);
                 self.stack_pointer()
             }
         });
-        let result = simple.result.and_then(|result| self.masked(result, registers));
+        let result = simple.result.and_then(|result| self.planned(result, registers));
         Instruction {
             immediate: simple.immediate,
             ..instruction(simple.op, result, &operands, nominal)
@@ -166,9 +166,9 @@ impl Emitter<'_> {
             Kind::Parameters(_) => {}
             Kind::Storm { .. } => unreachable!("the cell plan has made it a sweep"),
             Kind::Sweep(ref sweep) => {
-                let masked = |value| (registers.of(value), self.plan.of(value));
+                let planned = |value| (registers.of(value), self.plan.of(value));
                 let first = self.body.len();
-                sweep.expand(masked, self.variables).into_iter().for_each(|step| self.push(step));
+                sweep.expand(planned, self.variables).into_iter().for_each(|step| self.push(step));
                 self.body[first].names = sweep.within_stripe.map(Named::Stripe);
             }
             Kind::Simple(ref simple) if simple.reveals => {
@@ -188,7 +188,7 @@ impl Emitter<'_> {
                 let call = match callee {
                     Callee::Direct(_) => instruction(Op::Call, link, &[], 0),
                     Callee::Indirect(target) => {
-                        instruction(Op::CallIndirect, link, &[self.masked(target, registers)], 0)
+                        instruction(Op::CallIndirect, link, &[self.planned(target, registers)], 0)
                     }
                 };
                 self.push_naming(call, callee.symbol());
@@ -210,7 +210,7 @@ impl Emitter<'_> {
                 );
             }
             End::Table { index, ref entries } => {
-                let jump = instruction(Op::JumpTable, None, &[self.masked(index, registers)], 0);
+                let jump = instruction(Op::JumpTable, None, &[self.planned(index, registers)], 0);
                 self.push(Instruction { immediate: entries.len() as i32 - 1, ..jump });
                 return Exit::Table(
                     entries.iter().map(|&entry| data.successors[entry as usize]).collect(),
@@ -229,7 +229,7 @@ impl Emitter<'_> {
                         self.push(instruction(
                             add,
                             Some(restored),
-                            &[self.masked(stack, registers)],
+                            &[self.planned(stack, registers)],
                             0,
                         ));
                     }
@@ -242,7 +242,7 @@ impl Emitter<'_> {
                 ));
             }
             End::Exit(status) => {
-                self.push(instruction(Op::Exit, None, &[self.masked(status, registers)], 0))
+                self.push(instruction(Op::Exit, None, &[self.planned(status, registers)], 0))
             }
         }
         Exit::Leaves

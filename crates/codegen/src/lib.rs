@@ -29,7 +29,7 @@ mod select;
 mod stack;
 mod variables;
 
-use fxa_ir::link::Place;
+use fxa_ir::link::SourcePosition;
 use fxa_ir::{Module, Runner, Space, Symbol};
 use fxa_program::{Program, Protection};
 
@@ -59,7 +59,7 @@ pub enum CodegenError {
         /// The first object that does not fit.
         name: String,
         /// Its definition.
-        place: Option<Place>,
+        place: Option<SourcePosition>,
     },
     /// One function's stack objects could reach past the stack's guard.
     #[error("the local variables of `{name}` take more than the limit of {} MiB", select::FRAME_LIMIT >> 20)]
@@ -67,7 +67,7 @@ pub enum CodegenError {
         /// The function.
         name: String,
         /// Its definition.
-        place: Option<Place>,
+        place: Option<SourcePosition>,
     },
     /// The module has no function to start at.
     #[error("the program has no entry point")]
@@ -75,7 +75,11 @@ pub enum CodegenError {
 }
 
 /// Compiles what the entry of `module` reaches. Every symbol reached must be defined.
-pub fn generate(mut module: Module, protection: Protection, runner: &Runner) -> Result<Program, CodegenError> {
+pub fn generate(
+    mut module: Module,
+    protection: Protection,
+    runner: &Runner,
+) -> Result<Program, CodegenError> {
     module.entry.and_then(|entry| module.function(entry)).ok_or(CodegenError::NoEntry)?;
     fxa_ir::adapt_calls(&mut module);
     let symbols = module.reachable();
@@ -90,10 +94,13 @@ pub fn generate(mut module: Module, protection: Protection, runner: &Runner) -> 
     let mut variables = Variables::default();
     let addresses = Addresses::assign(&module, &symbols, protection.oblivious)?;
     let conventions = Conventions::agree(&module, &symbols, &mut variables);
-    let select = |&symbol: &Symbol| runner.time(SELECT, || select::select(&module, symbol, &addresses, &conventions));
+    let select = |&symbol: &Symbol| {
+        runner.time(SELECT, || select::select(&module, symbol, &addresses, &conventions))
+    };
     let functions: Vec<_> = functions.iter().map(select).collect::<Result<_, _>>()?;
     let stripes = Stripes::new(&module, &addresses);
-    let mut cells = runner.time(PLAN_CELLS, || CellPlan::new(&module, &stripes, &functions, &conventions));
+    let mut cells =
+        runner.time(PLAN_CELLS, || CellPlan::new(&module, &stripes, &functions, &conventions));
 
     let mut allocator = Allocator::default();
     let mut code = Code::new(&module);
@@ -106,10 +113,13 @@ pub fn generate(mut module: Module, protection: Protection, runner: &Runner) -> 
         print(SELECT, &function, None);
         runner.time(PLAN_CELLS, || cells.apply(&mut function, &mut variables));
         print(PLAN_CELLS, &function, None);
-        let offsets = runner.time(PLAN_OFFSETS, || plan::plan(&mut function, &conventions, &mut variables));
+        let offsets =
+            runner.time(PLAN_OFFSETS, || plan::plan(&mut function, &conventions, &mut variables));
         print(PLAN_OFFSETS, &function, Some(&offsets));
         let allocation = runner.time(ALLOCATE, || allocator.allocate(&function));
-        let blocks = runner.time(EMIT, || emit::emit(&function, &offsets, &allocation, &conventions, &mut variables));
+        let blocks = runner.time(EMIT, || {
+            emit::emit(&function, &offsets, &allocation, &conventions, &mut variables)
+        });
         runner.print(EMIT, name, || listing::emitted(&blocks));
         let declared = conventions.declare(symbol, cells.convention(symbol, &mut variables));
         code.start_function(&module, symbol, declared);
@@ -125,5 +135,15 @@ pub fn generate(mut module: Module, protection: Protection, runner: &Runner) -> 
     let (offsets, coins) = variables.counts();
     let secret_data = addresses.secret;
     let program = code.finish();
-    Ok(Program { protection, offsets, coins, data, public_data, secret_data, cells, stripes, ..program })
+    Ok(Program {
+        protection,
+        offsets,
+        coins,
+        data,
+        public_data,
+        secret_data,
+        cells,
+        stripes,
+        ..program
+    })
 }

@@ -32,7 +32,11 @@ fn fixed(values: &[Fixed]) -> String {
 impl Display for Listing<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let Function { symbol, keyed_bytes, plain_bytes, .. } = *self.function;
-        writeln!(f, "{}: frame of {keyed_bytes} keyed and {plain_bytes} plain bytes", self.name(symbol))?;
+        writeln!(
+            f,
+            "{}: frame of {keyed_bytes} keyed and {plain_bytes} plain bytes",
+            self.name(symbol)
+        )?;
         for (block, data) in &self.function.blocks {
             match &data.parameters[..] {
                 [] => writeln!(f, "{block}:"),
@@ -42,7 +46,12 @@ impl Display for Listing<'_> {
                 let mut results = Vec::new();
                 inst.kind.for_each_write(|result| results.push(self.written(result)));
                 let assignment = if results.is_empty() { "" } else { " = " };
-                writeln!(f, "  {}{assignment}{}", list(results), from_fn(|f| self.inst(f, &inst.kind)))?;
+                writeln!(
+                    f,
+                    "  {}{assignment}{}",
+                    list(results),
+                    from_fn(|f| self.inst(f, &inst.kind))
+                )?;
             }
             let next = list(&data.successors);
             match &data.end {
@@ -54,7 +63,8 @@ impl Display for Listing<'_> {
                     writeln!(f, "  table {index}, {}", list(entries))
                 }
                 End::Return { address, stack, results } => {
-                    let stack = stack.map(|stack| format!(" with stack {stack}")).unwrap_or_default();
+                    let stack =
+                        stack.map(|stack| format!(" with stack {stack}")).unwrap_or_default();
                     writeln!(f, "  return ({}) to {address}{stack}", fixed(results))
                 }
                 End::Exit(status) => writeln!(f, "  exit {status}"),
@@ -87,7 +97,9 @@ impl Listing<'_> {
             }
             Kind::Simple(simple) => self.simple(f, simple),
             Kind::Call { callee, arguments, .. } => match *callee {
-                Callee::Direct(symbol) => write!(f, "call {}({})", self.name(symbol), fixed(arguments)),
+                Callee::Direct(symbol) => {
+                    write!(f, "call {}({})", self.name(symbol), fixed(arguments))
+                }
                 Callee::Indirect(target) => write!(f, "call {target}({})", fixed(arguments)),
             },
             Kind::Storm { storm, address, value, .. } => {

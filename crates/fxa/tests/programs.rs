@@ -61,7 +61,8 @@ fn main() -> std::io::Result<ExitCode> {
         trials.extend(cases.iter().map(|case| trial(&build, case)));
     }
     // Each program goes without one pass, or without each in turn.
-    let (passes, is_whole) = (Compiler::unstable_optional_passes(), env::var_os("FXA_EVERY_PASS").is_some());
+    let (passes, is_whole) =
+        (Compiler::unstable_optional_passes(), env::var_os("FXA_EVERY_PASS").is_some());
     for (number, pass) in passes.iter().enumerate() {
         let build = Build::interpreted(&format!("without-{pass}"), &format!("-Zskip={pass}"));
         let (first, step) = if is_whole { (0, 1) } else { (number, passes.len()) };
@@ -77,12 +78,17 @@ fn fxa() -> Command {
 
 fn cc(flags: &[&str], sources: &[impl AsRef<OsStr>], output: &Path) -> Result<(), Failed> {
     let compiled = fxa().arg("cc").args(flags).args(sources).arg("-o").arg(output).output()?;
-    if compiled.status.success() { Ok(()) } else { Err(String::from_utf8_lossy(&compiled.stderr).into()) }
+    if compiled.status.success() {
+        Ok(())
+    } else {
+        Err(String::from_utf8_lossy(&compiled.stderr).into())
+    }
 }
 
 fn compile(case: &Case, build: &Build, folder: &Path) -> Result<PathBuf, Failed> {
     let [program, text, again] = ["program", "text.ir", "again.ir"].map(|name| folder.join(name));
-    let mut flags: Vec<_> = build.flags.split(' ').chain(case.flags.iter().map(String::as_str)).collect();
+    let mut flags: Vec<_> =
+        build.flags.split(' ').chain(case.flags.iter().map(String::as_str)).collect();
     if !build.through_text {
         return cc(&flags, &case.sources, &program).map(|()| program);
     }

@@ -29,8 +29,8 @@ pub use fxa_isa::{Comparison, LoadKind, Operation, Relation, Scalar, Size, Strea
 pub use instruction::{Call, Case, Edge, Inst, InstKind, Operand, Space, Terminator};
 pub use loops::{Loop, Loops};
 pub use module::{
-    Data, Definition, Initialiser, Linkage, Location, Module, Relocation, SourceFile, Spaces, Symbol,
-    SymbolData,
+    Data, Definition, Initialiser, Linkage, Location, Module, Relocation, SourceFile, Spaces,
+    Symbol, SymbolData,
 };
 pub use object::{Field, Object, Shape};
 pub use passes::{Pass, PassKind, PassOptions, Runner};

@@ -27,7 +27,7 @@ pub trait Library {
 
 /// A file's name and a place in it.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Place {
+pub struct SourcePosition {
     /// The file.
     pub file: String,
     /// The line, from 1.
@@ -45,9 +45,9 @@ pub enum LinkError {
         /// The name.
         name: String,
         /// The earlier definition.
-        first: Option<Place>,
+        first: Option<SourcePosition>,
         /// The later definition.
-        second: Option<Place>,
+        second: Option<SourcePosition>,
     },
     /// The program uses a name that nothing defines.
     #[error("`{name}` is used but never defined")]
@@ -55,7 +55,7 @@ pub enum LinkError {
         /// The name.
         name: String,
         /// A use of it.
-        used: Option<Place>,
+        used: Option<SourcePosition>,
     },
     /// One module calls an object `fxa_secret`, and the definition that the program gets does not.
     #[error("`{name}` is declared `fxa_secret` in one place, but is defined without it")]
@@ -63,7 +63,7 @@ pub enum LinkError {
         /// The name.
         name: String,
         /// The definition.
-        defined: Option<Place>,
+        defined: Option<SourcePosition>,
     },
     /// Aliases name each other in a circle.
     #[error("`{0}` is an alias of itself")]
@@ -75,9 +75,9 @@ pub enum LinkError {
 
 impl Module {
     /// The file, line and column of `location`.
-    pub fn place(&self, location: Location) -> Option<Place> {
+    pub fn place(&self, location: Location) -> Option<SourcePosition> {
         let Location { file, line, column } = location;
-        location.is_known().then(|| Place { file: self.files[file].clone(), line, column })
+        location.is_known().then(|| SourcePosition { file: self.files[file].clone(), line, column })
     }
 }
 

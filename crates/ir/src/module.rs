@@ -2,7 +2,9 @@
 
 use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap, entity_impl};
 
-use crate::{Call, Function, InstKind, Object, Operand, Protected, LIBRARY_FILES, Role, Space, Storm};
+use crate::{
+    Call, Function, InstKind, LIBRARY_FILES, Object, Operand, Protected, Role, Space, Storm,
+};
 
 /// A function or a static object.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -126,7 +128,14 @@ impl Data {
     /// A variable in keyed memory that starts as zeros.
     pub fn zeroed(object: Object) -> Self {
         let (contents, relocations) = Default::default();
-        Self { object, contents, relocations, constant: false, secret: false, spaces: Spaces::Keyed }
+        Self {
+            object,
+            contents,
+            relocations,
+            constant: false,
+            secret: false,
+            spaces: Spaces::Keyed,
+        }
     }
 
     /// Bytes in keyed memory that the program may not write.

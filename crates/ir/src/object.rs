@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-
 use crate::Location;
 
 /// A variable, a literal or a temporary.

@@ -91,8 +91,14 @@ impl Runner {
 
     /// Runs a required pass on the whole program. An optional one asks [`Runner::admits`] of each
     /// function that it would change.
-    pub fn on_module<T>(&self, pass: Pass, module: &mut Module, work: impl FnOnce(&mut Module) -> T) -> T {
-        let Ok(result) = self.try_on_module(pass, module, |module| Ok::<_, Infallible>(work(module)));
+    pub fn on_module<T>(
+        &self,
+        pass: Pass,
+        module: &mut Module,
+        work: impl FnOnce(&mut Module) -> T,
+    ) -> T {
+        let Ok(result) =
+            self.try_on_module(pass, module, |module| Ok::<_, Infallible>(work(module)));
         result
     }
 
@@ -176,7 +182,9 @@ impl Runner {
             panic!("the pass `{}` left {error}", pass.name);
         }
         self.print(pass, None, || text);
-        for (symbol, function) in module.functions().filter(|_| !self.options.print_functions.is_empty()) {
+        for (symbol, function) in
+            module.functions().filter(|_| !self.options.print_functions.is_empty())
+        {
             let name = &module.symbols[symbol].name;
             self.print(pass, Some(name), || function_text(module, symbol, function));
         }
@@ -185,7 +193,8 @@ impl Runner {
     /// Prints what `pass` made of one function, or of the whole program, if that was asked for.
     pub fn print<T: Display>(&self, pass: Pass, function: Option<&str>, text: impl FnOnce() -> T) {
         let PassOptions { print_after, print_functions: only, .. } = &self.options;
-        let is_wanted = only.is_empty() || function.is_some_and(|name| only.iter().any(|it| it == name));
+        let is_wanted =
+            only.is_empty() || function.is_some_and(|name| only.iter().any(|it| it == name));
         if print_after.contains(&pass) && is_wanted {
             let on = function.map(|name| format!(" on {name}")).unwrap_or_default();
             say(&format!("// after {}{on}\n{}\n", pass.name, text()));

@@ -4,8 +4,8 @@ use cranelift_entity::SecondaryMap;
 use fxa_isa::{Width, memory_map};
 
 use crate::{
-    Block, Cfg, Data, Definition, Dominators, Function, Inst, InstKind, Location, Module, Object,
-    Access, Protected, Storm, Symbol, Operand, Space, Terminator, Value,
+    Access, Block, Cfg, Data, Definition, Dominators, Function, Inst, InstKind, Location, Module,
+    Object, Operand, Protected, Space, Storm, Symbol, Terminator, Value,
 };
 
 /// A way in which a module is malformed.
@@ -43,7 +43,9 @@ pub fn verify(module: &Module) -> Result<(), VerifyError> {
     for (number, protected) in module.protected.iter().enumerate() {
         verify_protected(module, number).map_err(|problem| fail(protected.symbol)(problem))?;
     }
-    (module.symbols.keys()).try_for_each(|symbol| verify_symbol(module, symbol).map_err(|problem| fail(symbol)(problem)))
+    (module.symbols.keys()).try_for_each(|symbol| {
+        verify_symbol(module, symbol).map_err(|problem| fail(symbol)(problem))
+    })
 }
 
 pub(crate) fn verify_symbol(module: &Module, symbol: Symbol) -> Verdict {
@@ -75,12 +77,16 @@ fn verify_storm(module: &Module, storm: &Storm) -> Verdict {
     require!(!storm.words.is_empty(), "a storm reaches no word");
     for words in storm.words.chunk_by(|a, b| a.0 == b.0) {
         let protected = module.protected.iter().find(|object| object.symbol == words[0].0);
-        let count = protected.ok_or("a storm reaches an object that is not protected")?.stripes.len();
+        let count =
+            protected.ok_or("a storm reaches an object that is not protected")?.stripes.len();
         require!(words.iter().all(|word| (word.1 as usize) < count), "a storm overruns an object");
     }
     require!(storm.words.is_sorted_by(|a, b| a < b), "a storm's words are out of order");
     let is_single = storm.certain && storm.words.len() == 1;
-    require!(storm.access != Access::FollowingWrite || is_single, "a following write has no one word");
+    require!(
+        storm.access != Access::FollowingWrite || is_single,
+        "a following write has no one word"
+    );
     Ok(())
 }
 
@@ -88,7 +94,8 @@ fn verify_storm(module: &Module, storm: &Storm) -> Verdict {
 fn verify_storm_uses(module: &Module, function: &Function) -> Verdict {
     let mut uncalled = 0;
     function.for_each_operand(|operand, _| {
-        uncalled += i32::from(matches!(operand, Operand::Symbol(symbol, _) if is_storm(module, symbol)));
+        uncalled +=
+            i32::from(matches!(operand, Operand::Symbol(symbol, _) if is_storm(module, symbol)));
     });
     for inst in function.insts() {
         let InstKind::Call(call) = &inst.kind else { continue };
@@ -217,7 +224,9 @@ fn verify_inst(function: &Function, inst: &Inst) -> Verdict {
             Err("too few arguments".into())
         }
         InstKind::Call(call) => words(&[call.callee]),
-        InstKind::In(stream) | InstKind::More(stream) if !stream.is_input() => Err("not an input stream".into()),
+        InstKind::In(stream) | InstKind::More(stream) if !stream.is_input() => {
+            Err("not an input stream".into())
+        }
         InstKind::Out(stream, _) if stream.is_input() => Err("not an output stream".into()),
         &InstKind::Out(_, word) | &InstKind::Reveal(word) => words(&[word]),
         InstKind::VariadicArguments if !function.signature.variadic => {

@@ -1,7 +1,9 @@
 //! What the whole program does with each static object, and what memory each function touches.
 
 use cranelift_entity::{EntityRef, EntitySet, SecondaryMap};
-use fxa_ir::{Call, Data, Function, InstKind, LoadKind, Module, Operand, Space, Symbol, Terminator};
+use fxa_ir::{
+    Call, Data, Function, InstKind, LoadKind, Module, Operand, Space, Symbol, Terminator,
+};
 
 use crate::CallGraph;
 use crate::memory::{Pointers, Root};
@@ -99,7 +101,7 @@ impl Summary {
             summary.escaped.insert(symbol);
             if let Some(function) = module.function(symbol) {
                 summary.uses_public_memory |=
- function.insts().any(|inst| inst.kind.space() == Some(Space::Public));
+                    function.insts().any(|inst| inst.kind.space() == Some(Space::Public));
                 let pointers = Pointers::new(function);
                 touched[symbol] = Touched::new(function, &pointers);
                 summary.escaped.extend(globals(pointers.escaped()));
@@ -184,7 +186,8 @@ impl Facts<'_> {
     /// order of position.
     pub fn load_constant(&self, space: Space, kind: LoadKind, address: Operand) -> Option<Operand> {
         let Operand::Symbol(symbol, start) = address else { return None };
-        let data = self.constant_data(symbol).filter(|it| !it.secret && it.spaces.contains(space))?;
+        let data =
+            self.constant_data(symbol).filter(|it| !it.secret && it.spaces.contains(space))?;
         let start = u32::try_from(start).ok()?;
         let end = Some(start + kind.size().bytes()).filter(|&end| end <= data.object.size)?;
         let held =

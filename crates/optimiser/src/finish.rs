@@ -27,9 +27,9 @@ pub(crate) fn lower_indexing(function: &mut Function) -> bool {
     changed
 }
 
-/// Where a value is needed.
+/// Where a value is used.
 #[derive(Clone, Copy, Default)]
-enum Need {
+enum Uses {
     #[default]
     Nowhere,
     /// In this block, and perhaps in some that it dominates.
@@ -41,24 +41,24 @@ enum Need {
 /// must be in reverse postorder.
 pub(crate) fn sink_arithmetic(function: &mut Function) -> bool {
     let Structure { cfg, dominators, loops } = Structure::new(function);
-    let mut needs = SecondaryMap::<Value, Need>::with_capacity(function.values.len());
-    let note = |needs: &mut SecondaryMap<Value, Need>, operand: &Operand, block| {
+    let mut uses = SecondaryMap::<Value, Uses>::with_capacity(function.values.len());
+    let note = |uses: &mut SecondaryMap<Value, Uses>, operand: &Operand, block| {
         let Some(value) = operand.value() else { return };
-        needs[value] = match needs[value] {
-            Need::Nowhere => Need::From(block),
-            Need::From(other) if dominators.dominates(block, other) => Need::From(block),
-            Need::From(other) if dominators.dominates(other, block) => Need::From(other),
-            _ => Need::Scattered,
+        uses[value] = match uses[value] {
+            Uses::Nowhere => Uses::From(block),
+            Uses::From(other) if dominators.dominates(block, other) => Uses::From(block),
+            Uses::From(other) if dominators.dominates(other, block) => Uses::From(other),
+            _ => Uses::Scattered,
         };
     };
     // What arrives in each block, last first.
     let mut arrivals = SecondaryMap::<Block, Vec<Inst>>::new();
     for (block, data) in function.blocks.iter_mut().rev() {
-        data.terminator.for_each_operand(|operand| note(&mut needs, operand, block));
+        data.terminator.for_each_operand(|operand| note(&mut uses, operand, block));
         let mut staying = Vec::with_capacity(data.insts.len());
         while let Some(inst) = data.insts.pop() {
-            let home = match (&inst.kind, inst.result.map(|result| needs[result])) {
-                (InstKind::Compute(..), Some(Need::From(user)))
+            let home = match (&inst.kind, inst.result.map(|result| uses[result])) {
+                (InstKind::Compute(..), Some(Uses::From(user)))
                     if cfg.predecessors(user).len() == 1
                         && loops.innermost(user) == loops.innermost(block) =>
                 {
@@ -66,7 +66,7 @@ pub(crate) fn sink_arithmetic(function: &mut Function) -> bool {
                 }
                 _ => block,
             };
-            inst.kind.for_each_operand(|operand| note(&mut needs, operand, home));
+            inst.kind.for_each_operand(|operand| note(&mut uses, operand, home));
             if home == block { &mut staying } else { &mut arrivals[home] }.push(inst);
         }
         data.insts.extend(staying.into_iter().rev());

@@ -25,7 +25,8 @@ pub(crate) fn drop_unused_conversions(module: &mut Module, admits: impl Fn(&str)
 
 /// Gives `None` unless every format that can reach the reader is in sight.
 fn directive_characters(module: &Module) -> Option<AsciiSet> {
-    let reader = module.symbols.keys().find(|&symbol| module.role(symbol) == Some(Role::FormatReader))?;
+    let reader =
+        module.symbols.keys().find(|&symbol| module.role(symbol) == Some(Role::FormatReader))?;
     let printing = library_users(module, reader);
     let mut used = Vec::new();
     // The start-up code is a use too.

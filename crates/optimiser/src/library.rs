@@ -1,6 +1,9 @@
 //! Calls of the C library's memory and string functions whose constant arguments make them simple.
 
-use fxa_ir::{Builtin, Role, Call, Inst, InstKind, LoadKind, Module, Operand, Operation, Size, Space, Symbol, Width};
+use fxa_ir::{
+    Builtin, Call, Inst, InstKind, LoadKind, Module, Operand, Operation, Role, Size, Space, Symbol,
+    Width,
+};
 
 use crate::algebra::Algebra;
 use crate::facts::Facts;
@@ -52,7 +55,9 @@ fn fill(algebra: &mut Algebra, to: Operand, byte: Operand, bytes: u32) {
 
 fn string_length(facts: &Facts, string: Operand) -> Option<Operand> {
     for length in 0..MAX_STRING_BYTES {
-        if facts.load_constant(Space::Keyed, LoadKind::U8, string.displaced(length)?)? == Operand::Word(0) {
+        if facts.load_constant(Space::Keyed, LoadKind::U8, string.displaced(length)?)?
+            == Operand::Word(0)
+        {
             return Some(Operand::Word(length as u32));
         }
     }

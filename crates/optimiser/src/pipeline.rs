@@ -61,7 +61,9 @@ enum Round {
 /// Learns what it can of the whole program, then optimises each function after those it calls.
 fn round(module: &mut Module, round: Round, runner: &Runner) -> Summary {
     runner.on_module(TRIM_SIGNATURES, module, |module| {
-        trim_signatures(module, &CallGraph::new(module), |name| runner.admits(TRIM_SIGNATURES, name));
+        trim_signatures(module, &CallGraph::new(module), |name| {
+            runner.admits(TRIM_SIGNATURES, name)
+        });
         // A constant argument may have made a call direct.
         adapt_calls(module);
     });
@@ -76,9 +78,9 @@ fn round(module: &mut Module, round: Round, runner: &Runner) -> Summary {
                 passes.run(TAIL_CALLS, |f, _| loop_tail_calls(f, symbol));
             }
             if round == Round::Loops {
-                if passes
-                    .run(UNFOLD_RECURSION, |f, facts| inliner.unfold_recursion(facts.module, symbol, f))
-                {
+                if passes.run(UNFOLD_RECURSION, |f, facts| {
+                    inliner.unfold_recursion(facts.module, symbol, f)
+                }) {
                     passes.scalars();
                 }
                 passes.loops();

@@ -25,7 +25,7 @@ pub fn write_all(
     write!(page, "<section><details><summary>The library and other code ")?;
     badges(page, weak.notes("in series"))?;
     writeln!(page, "</summary>")?;
-    open_table(page, "Place", "Function")?;
+    open_table(page, "CodeOrigin", "Function")?;
     for line in unlisted {
         let function = line.place.function.as_deref().unwrap_or("");
         row(page, &line.place.to_string(), function, Some(line))?;

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::offsets::{Offset, Write, WriteKind};
 use super::taint::Leak;
-use crate::{Line, Place, WeakPoints};
+use crate::{CodeOrigin, Line, WeakPoints};
 
 /// Fewer words than this are in step too easily by chance.
 const SHORTEST_SERIES: u64 = 4;
@@ -78,7 +78,7 @@ impl<'a> Sites<'a> {
         let trailer_sets = self.trailer_sets();
         let mut lines = BTreeMap::new();
         for (pc, site) in (0..).zip(&self.sites).filter(|(_, site)| site.runs > 0) {
-            let place = Place::of(&self.program.debug, pc);
+            let place = CodeOrigin::of(&self.program.debug, pc);
             // An inlined line is one line, whichever functions hold it.
             let key = place.file.clone().zip(place.line).ok_or_else(|| place.function.clone());
             let line = lines.entry(key).or_insert_with(|| Line {

@@ -35,7 +35,10 @@ impl Checker<'_, '_> {
     pub(super) fn check_secrets(&mut self) {
         let attributes = std::mem::take(&mut self.secrets.0);
         for (token, _) in attributes.into_iter().filter(|&(_, is_taken)| !is_taken) {
-            self.error(Span { first: token, last: token }, "`fxa_secret` marks no static object here");
+            self.error(
+                Span { first: token, last: token },
+                "`fxa_secret` marks no static object here",
+            );
             self.cx.help("put it on a global or a `static` local, and not on a type, a member, a parameter or an automatic variable");
         }
         for id in self.unit.globals.keys() {
@@ -45,7 +48,10 @@ impl Checker<'_, '_> {
                 && global.properties.secret
                 && !image.addresses.is_empty()
             {
-                self.error(global.span, "an `fxa_secret` object cannot start with an address in it");
+                self.error(
+                    global.span,
+                    "an `fxa_secret` object cannot start with an address in it",
+                );
                 self.cx.help("mark what it points to; for a string, declare an array, as in `char key[] = \"…\"`");
             }
         }

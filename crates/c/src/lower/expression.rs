@@ -31,11 +31,11 @@ impl Body<'_, '_> {
         match expr.kind {
             Constant(bits) => Operand::constant(self.module.width(ty), bits),
             Global(_) | Local(_) | Deref(_) | Member { .. } | Initialise(..) => {
-                let place = self.place(id);
+                let lvalue = self.lvalue(id);
                 self.locate(span);
-                self.load(place)
+                self.load(lvalue)
             }
-            Address(object) => self.place(object).address,
+            Address(object) => self.lvalue(object).address,
             Convert(operand) if ty.is(Type::VOID) => {
                 self.discard(operand);
                 NOTHING
@@ -62,18 +62,18 @@ impl Body<'_, '_> {
                 self.builder.value(InstKind::Index { base, index, stride, length })
             }
             Assign(target, value) => {
-                let (value, place) = (self.value(value), self.place(target));
+                let (value, lvalue) = (self.value(value), self.lvalue(target));
                 self.locate(span);
-                self.store(place, value);
-                if self.unit.types.is_aggregate(ty) { place.address } else { value }
+                self.store(lvalue, value);
+                if self.unit.types.is_aggregate(ty) { lvalue.address } else { value }
             }
             Update { target, value, gives_old_value } => {
-                let place = self.place(target);
+                let lvalue = self.lvalue(target);
                 self.locate(span);
-                let old = self.load(place);
+                let old = self.load(lvalue);
                 self.saved.insert(target, old);
                 let new = self.value(value);
-                self.store(place, new);
+                self.store(lvalue, new);
                 if gives_old_value { old } else { new }
             }
             Let(bound, body) => {
@@ -107,7 +107,7 @@ impl Body<'_, '_> {
             ExprKind::Deref(_) | ExprKind::Member { .. } | ExprKind::Global(_)
                 if !expr.ty.qualifiers.contains(Qualifiers::VOLATILE) =>
             {
-                self.place(id);
+                self.lvalue(id);
             }
             _ => drop(self.value(id)),
         }

@@ -5,7 +5,7 @@ use fxa_isa::{Comparison, Operation, Scalar, Width, memory_map};
 use rustc_hash::FxHashMap;
 
 use super::Lowerer;
-use super::place::Place;
+use super::lvalue::Lvalue;
 use crate::ast::{
     ExprId, Function, Global, LabelId, LocalId, RegionId, RegionKind, Span, Step, StepKind, Unit,
 };
@@ -122,7 +122,7 @@ impl Body<'_, '_> {
             self.storage.insert(local, Storage::At(argument));
         } else {
             let address = self.local_address(local);
-            self.store(Place::new(address, ty), argument);
+            self.store(Lvalue::new(address, ty), argument);
         }
     }
 

@@ -1,6 +1,6 @@
 //! Objects in memory: their addresses, reading and writing them, and their first values.
 
-use fxa_ir::{Space, InstKind, Operand};
+use fxa_ir::{InstKind, Operand, Space};
 use fxa_isa::{LoadKind, Operation, Size, Width};
 use rustc_hash::FxHashMap;
 
@@ -15,13 +15,13 @@ const MOST_STORES: usize = 32;
 const SPARSEST_TEMPLATE: usize = 32;
 
 #[derive(Clone, Copy)]
-pub(super) struct Place {
+pub(super) struct Lvalue {
     pub address: Operand,
     ty: Type,
     bits: Option<BitField>,
 }
 
-impl Place {
+impl Lvalue {
     pub fn new(address: Operand, ty: Type) -> Self {
         Self { address, ty, bits: None }
     }
@@ -72,16 +72,16 @@ fn size_of(bytes: u32) -> Size {
 
 impl Body<'_, '_> {
     /// Where an object is. An aggregate that is only a value is in a temporary.
-    pub fn place(&mut self, id: ExprId) -> Place {
+    pub fn lvalue(&mut self, id: ExprId) -> Lvalue {
         let expr = &self.unit.exprs[id];
         let address = match expr.kind {
             ExprKind::Global(global) => Operand::Symbol(self.module.symbol(global), 0),
             ExprKind::Local(local) => self.local_address(local),
             ExprKind::Deref(pointer) => self.value(pointer),
             ExprKind::Member { record, position, bits, .. } => {
-                let record = self.place(record).address;
+                let record = self.lvalue(record).address;
                 self.locate(expr.span);
-                return Place {
+                return Lvalue {
                     address: self.builder.displace(record, position as i32),
                     ty: expr.ty,
                     bits,
@@ -93,40 +93,47 @@ impl Body<'_, '_> {
             }
             _ => self.value(id),
         };
-        Place::new(address, expr.ty)
+        Lvalue::new(address, expr.ty)
     }
 
     /// The value of a scalar, or the address of anything else.
-    pub fn load(&mut self, place: Place) -> Operand {
+    pub fn load(&mut self, lvalue: Lvalue) -> Operand {
         let types = &self.unit.types;
-        if types.scalar(place.ty).is_none() {
-            return place.address;
+        if types.scalar(lvalue.ty).is_none() {
+            return lvalue.address;
         }
-        if let Some(field) = place.bits {
-            return self.load_bits(place, field);
+        if let Some(field) = lvalue.bits {
+            return self.load_bits(lvalue, field);
         }
-        let signed = types.integer(place.ty).is_some_and(|integer| integer.signed);
-        let kind = match size_of(types.size(place.ty)) {
+        let signed = types.integer(lvalue.ty).is_some_and(|integer| integer.signed);
+        let kind = match size_of(types.size(lvalue.ty)) {
             Size::Byte if signed => LoadKind::I8,
             Size::Half if signed => LoadKind::I16,
             size => size.unsigned(),
         };
-        self.builder.value(InstKind::Load { space: Space::Keyed,
+        self.builder.value(InstKind::Load {
+            space: Space::Keyed,
             kind,
-            address: place.address,
-            volatile: place.is_volatile(),
+            address: lvalue.address,
+            volatile: lvalue.is_volatile(),
         })
     }
 
-    pub fn store(&mut self, place: Place, value: Operand) {
-        let (types, address) = (&self.unit.types, place.address);
-        let bytes = types.size(place.ty);
-        match place.bits {
-            Some(field) => self.store_bits(place, field, value),
-            None if types.is_aggregate(place.ty) => self.copy(address, value, bytes),
+    pub fn store(&mut self, lvalue: Lvalue, value: Operand) {
+        let (types, address) = (&self.unit.types, lvalue.address);
+        let bytes = types.size(lvalue.ty);
+        match lvalue.bits {
+            Some(field) => self.store_bits(lvalue, field, value),
+            None if types.is_aggregate(lvalue.ty) => self.copy(address, value, bytes),
             None => {
-                let (size, volatile) = (size_of(bytes), place.is_volatile());
-                self.builder.effect(InstKind::Store { space: Space::Keyed, size, address, value, volatile });
+                let (size, volatile) = (size_of(bytes), lvalue.is_volatile());
+                self.builder.effect(InstKind::Store {
+                    space: Space::Keyed,
+                    size,
+                    address,
+                    value,
+                    volatile,
+                });
             }
         }
     }
@@ -143,17 +150,20 @@ impl Body<'_, '_> {
         }
     }
 
-    fn load_unit(&mut self, place: Place, piece: &Piece) -> (Operand, Operand) {
-        let address = self.builder.displace(place.address, piece.position);
-        let (kind, volatile) = (piece.size.unsigned(), place.is_volatile());
-        (address, self.builder.value(InstKind::Load { space: Space::Keyed, kind, address, volatile }))
+    fn load_unit(&mut self, lvalue: Lvalue, piece: &Piece) -> (Operand, Operand) {
+        let address = self.builder.displace(lvalue.address, piece.position);
+        let (kind, volatile) = (piece.size.unsigned(), lvalue.is_volatile());
+        (
+            address,
+            self.builder.value(InstKind::Load { space: Space::Keyed, kind, address, volatile }),
+        )
     }
 
-    fn load_bits(&mut self, place: Place, field: BitField) -> Operand {
-        let width = self.module.width(place.ty);
+    fn load_bits(&mut self, lvalue: Lvalue, field: BitField) -> Operand {
+        let width = self.module.width(lvalue.ty);
         let mut value = None;
         for piece in pieces(field) {
-            let (_, unit) = self.load_unit(place, &piece);
+            let (_, unit) = self.load_unit(lvalue, &piece);
             let mut part = self.shift(BinaryOp::Shr, unit, piece.unit_shift);
             if width == Width::Pair {
                 part = self.builder.compute(Operation::ExtendU32, &[part]);
@@ -161,10 +171,10 @@ impl Body<'_, '_> {
             let part = self.shift(BinaryOp::Shl, part, piece.value_shift);
             value = Some(value.map_or(part, |lower| self.bitwise(BinaryOp::Or, lower, part)));
         }
-        self.truncate(value.expect("a named bit-field has bits"), place.ty)
+        self.truncate(value.expect("a named bit-field has bits"), lvalue.ty)
     }
 
-    fn store_bits(&mut self, place: Place, field: BitField, value: Operand) {
+    fn store_bits(&mut self, lvalue: Lvalue, field: BitField, value: Operand) {
         for piece in pieces(field) {
             let mut part = self.shift(BinaryOp::Shr, value, piece.value_shift);
             if self.builder.function.width(part) == Width::Pair {
@@ -172,15 +182,16 @@ impl Body<'_, '_> {
             }
             let part = self.bitwise(BinaryOp::And, part, Operand::Word(piece.mask));
             let part = self.shift(BinaryOp::Shl, part, piece.unit_shift);
-            let (address, unit) = self.load_unit(place, &piece);
+            let (address, unit) = self.load_unit(lvalue, &piece);
             let others =
                 self.bitwise(BinaryOp::And, unit, Operand::Word(!(piece.mask << piece.unit_shift)));
             let value = self.bitwise(BinaryOp::Or, others, part);
-            self.builder.effect(InstKind::Store { space: Space::Keyed,
+            self.builder.effect(InstKind::Store {
+                space: Space::Keyed,
                 size: piece.size,
                 address,
                 value,
-                volatile: place.is_volatile(),
+                volatile: lvalue.is_volatile(),
             });
         }
     }
@@ -218,7 +229,7 @@ impl Body<'_, '_> {
                         .unit
                         .types
                         .qualify(self.unit.exprs[expr].ty.unqualified(), ty.qualifiers);
-                    self.store(Place { address, ty, bits }, value);
+                    self.store(Lvalue { address, ty, bits }, value);
                 }
             }
         }

@@ -4,8 +4,8 @@
 mod call;
 mod expression;
 mod function;
+mod lvalue;
 mod object;
-mod place;
 
 use cranelift_entity::SecondaryMap;
 use fxa_ir::{self as ir, Linkage, Location, Module, Shape, SourceFile, Symbol};
@@ -107,7 +107,9 @@ impl<'u> Lowerer<'u> {
         if !matches!(global.definition, Definition::None) && !global.properties.inline_only {
             self.undefined[symbol] = Some(id);
         }
-        if global.properties.secret && matches!(global.definition, Definition::None | Definition::Alias(_)) {
+        if global.properties.secret
+            && matches!(global.definition, Definition::None | Definition::Alias(_))
+        {
             self.module.declared_secret.push(symbol);
         }
         *self.symbols[id].insert(symbol)

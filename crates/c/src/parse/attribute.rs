@@ -32,7 +32,8 @@ const UNPREFIXED: &str = "deprecated fallthrough fxa_entry fxa_secret maybe_unus
     noreturn _Noreturn reproducible unsequenced";
 
 /// The attributes with which the C library gives its functions a [`Role`].
-const LIBRARY_ROLES: &str = "fxa_builtin fxa_conversion fxa_format fxa_format_piece fxa_format_reader";
+const LIBRARY_ROLES: &str =
+    "fxa_builtin fxa_conversion fxa_format fxa_format_piece fxa_format_reader";
 
 const LARGEST_ALIGNMENT: u32 = 1 << 28;
 const DEFAULT_PRIORITY: u16 = u16::MAX;
@@ -47,7 +48,8 @@ fn lists(list: &str, name: &str) -> bool {
 
 /// Whether `[[prefix::name]]` means what `__attribute__((name))` does.
 fn is_ours(prefix: Option<&str>, name: &str) -> bool {
-    let is_unprefixed = [UNPREFIXED, LIBRARY_ROLES].iter().any(|list| lists(list, undecorated(name)));
+    let is_unprefixed =
+        [UNPREFIXED, LIBRARY_ROLES].iter().any(|list| lists(list, undecorated(name)));
     prefix.map_or(is_unprefixed, |prefix| undecorated(prefix) == "gnu")
 }
 
@@ -152,8 +154,12 @@ impl Parser<'_, '_> {
             "weak" => attributes.weak = true,
             "common" | "nocommon" => attributes.common = Some(name == "common"),
             "fxa_entry" => attributes.fxa_entry = true,
-            "fxa_secret" => self.ck.note_secret_attribute(*attributes.fxa_secret.get_or_insert(span)),
-            _ if name == "fxa_secret" => return self.refuse(span, "this prefix of `fxa_secret` is"),
+            "fxa_secret" => {
+                self.ck.note_secret_attribute(*attributes.fxa_secret.get_or_insert(span))
+            }
+            _ if name == "fxa_secret" => {
+                return self.refuse(span, "this prefix of `fxa_secret` is");
+            }
             "fxa_builtin" => attributes.role = Some(self.parenthesised(Self::builtin_role)?),
             "fxa_format_reader" => attributes.role = Some(Role::FormatReader),
             "fxa_format" => attributes.role = Some(self.parenthesised(Self::format_role)?),

@@ -9,7 +9,7 @@ use fxa_isa::{Instruction, Op, Operation, Register, Width};
 use fxa_program::{Constant, Form, OffsetVar};
 
 use super::{Stripe, Stripes};
-use crate::constants::{Masked, instruction};
+use crate::constants::{PlannedRegister, instruction};
 use crate::machine::Virtual;
 use crate::variables::{Offsets, Variables};
 
@@ -91,11 +91,11 @@ impl Sweep {
     /// The instructions, given where the allocator put each register and what offset it has.
     pub fn expand(
         &self,
-        masked: impl Fn(Virtual) -> Masked,
+        planned: impl Fn(Virtual) -> PlannedRegister,
         variables: &mut Variables,
     ) -> Vec<Instruction<Constant>> {
         let [address, value, result] =
-            [self.address, self.value, self.result].map(|register| register.map(&masked));
+            [self.address, self.value, self.result].map(|register| register.map(&planned));
         let (first, base) = (self.words[0], variables.fresh_offset());
         let mut out = Expansion {
             instructions: Vec::new(),
@@ -118,7 +118,7 @@ impl Sweep {
     }
 }
 
-fn under(register: Register, offset: OffsetVar) -> Masked {
+fn under(register: Register, offset: OffsetVar) -> PlannedRegister {
     (register, Offsets::Word(offset))
 }
 
@@ -129,11 +129,17 @@ struct Expansion<'a> {
     base: OffsetVar,
     origin: u32,
     /// A register, and the address that it holds the wanted address less.
-    distance: Option<(Masked, u32)>,
+    distance: Option<(PlannedRegister, u32)>,
 }
 
 impl Expansion<'_> {
-    fn push(&mut self, op: Op, result: Option<Masked>, operands: &[Masked], nominal: u32) {
+    fn push(
+        &mut self,
+        op: Op,
+        result: Option<PlannedRegister>,
+        operands: &[PlannedRegister],
+        nominal: u32,
+    ) {
         let operands: [_; 3] = std::array::from_fn(|index| operands.get(index).copied());
         self.instructions.push(instruction(op, result, &operands, nominal.into()));
     }
@@ -145,7 +151,7 @@ impl Expansion<'_> {
     }
 
     /// A register that is nominally zero exactly if `word` is the one wanted.
-    fn distance_to(&mut self, word: SweptWord) -> Option<Masked> {
+    fn distance_to(&mut self, word: SweptWord) -> Option<PlannedRegister> {
         let (register, from) = self.distance?;
         let distance = under(DISTANCE, self.variables.fresh_offset());
         self.push(ADD, Some(distance), &[register], from.wrapping_sub(word.address));
@@ -153,7 +159,7 @@ impl Expansion<'_> {
         Some(distance)
     }
 
-    fn read(&mut self, words: &[SweptWord], result: Masked) {
+    fn read(&mut self, words: &[SweptWord], result: PlannedRegister) {
         let mut found = under(WORD, words[0].old);
         self.access(Op::Load(Width::Word), WORD, words[0]);
         for (index, &word) in words.iter().enumerate().skip(1) {
@@ -187,7 +193,7 @@ impl Expansion<'_> {
         }
     }
 
-    fn rewrite(&mut self, word: SweptWord, value: Option<Masked>) {
+    fn rewrite(&mut self, word: SweptWord, value: Option<PlannedRegister>) {
         let (old, new) = (under(WORD, word.old), Some(under(WORD, word.new)));
         let value = value.filter(|_| word.candidate);
         let distance = value.and_then(|_| self.distance_to(word));

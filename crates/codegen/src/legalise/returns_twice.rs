@@ -4,7 +4,9 @@
 //! in keyed memory has the same offset whatever was last stored there.
 
 use cranelift_entity::SecondaryMap;
-use fxa_ir::{Block, Cfg, Function, Inst, InstKind, Location, Object, Operand, Size, Slot, Space, Value};
+use fxa_ir::{
+    Block, Cfg, Function, Inst, InstKind, Location, Object, Operand, Size, Slot, Space, Value,
+};
 
 pub fn is_returns_twice_call(inst: &Inst) -> bool {
     matches!(&inst.kind, InstKind::Call(call) if call.returns_twice)
@@ -86,7 +88,13 @@ impl Rewriter<'_> {
     fn save(&mut self, value: Value, location: Location) {
         let Some(home) = self.homes[value] else { return };
         let (size, address) = (Size::of(self.function.values[value]), Operand::Slot(home, 0));
-        let kind = InstKind::Store { space: Space::Keyed, size, address, value: value.into(), volatile: true };
+        let kind = InstKind::Store {
+            space: Space::Keyed,
+            size,
+            address,
+            value: value.into(),
+            volatile: true,
+        };
         self.insts.push(Inst { result: None, kind, location });
     }
 

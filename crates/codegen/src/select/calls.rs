@@ -4,7 +4,7 @@ use fxa_ir::{Call, Function, InstKind, Operand};
 use fxa_isa::{KeyedSpace, Op, Operation, Register, Size, Width};
 
 use super::{Selector, register_of};
-use crate::abi::{BUFFER, Place, Placer, Side, direct_callee, result_register};
+use crate::abi::{ArgumentLocation, BUFFER, Placer, Side, direct_callee, result_register};
 use crate::machine::{Callee, End, Fixed, Kind, Source, Virtual};
 
 /// What the caller hands over besides the arguments.
@@ -17,7 +17,10 @@ pub struct Caller {
 }
 
 /// The place of each argument, and the bytes of buffer that they take.
-pub fn place_arguments(function: &Function, call: &Call) -> (Vec<(Operand, Place)>, u32) {
+pub fn place_arguments(
+    function: &Function,
+    call: &Call,
+) -> (Vec<(Operand, ArgumentLocation)>, u32) {
     let named = call.named.map_or(usize::MAX, |named| named as usize);
     let mut placer = Placer::default();
     let place = |(position, &argument): (usize, &Operand)| {
@@ -38,8 +41,12 @@ impl Selector<'_> {
         let mut buffered = Vec::new();
         for &parameter in self.function.parameters() {
             match placer.place(self.function.values[parameter], true) {
-                Place::Register(register) => received.push((register_of(parameter), register)),
-                Place::Buffer(position) => buffered.push((register_of(parameter), position)),
+                ArgumentLocation::Register(register) => {
+                    received.push((register_of(parameter), register))
+                }
+                ArgumentLocation::Buffer(position) => {
+                    buffered.push((register_of(parameter), position))
+                }
             }
         }
         if self.function.signature.variadic || !buffered.is_empty() {
@@ -78,8 +85,8 @@ impl Selector<'_> {
         let mut passed = Vec::new();
         for (argument, place) in place_arguments(self.function, call).0 {
             match place {
-                Place::Register(register) => passed.push((argument, register)),
-                Place::Buffer(position) => {
+                ArgumentLocation::Register(register) => passed.push((argument, register)),
+                ArgumentLocation::Buffer(position) => {
                     let store = Op::StoreKeyed(
                         KeyedSpace::General,
                         Size::of(self.function.width(argument)),

@@ -20,11 +20,11 @@ use fxa_ir::{PassOptions, Runner};
 
 use self::choices::Choices;
 pub use self::memory::MemoryObject;
+use self::object::Object;
 pub use self::report::CompileError;
 use self::report::Report;
 use self::source::Kind;
 pub use self::source::Source;
-use self::object::Object;
 use self::stages::{FRONT_END, Linked};
 use self::units::Unit;
 use crate::{Diagnostic, Program};
@@ -123,19 +123,30 @@ impl Compiler {
         finish(whole, &runner, report)
     }
 
-    fn join(&self, sources: &[Source], runner: &Runner, report: &mut Report) -> Result<Whole, CompileError> {
+    fn join(
+        &self,
+        sources: &[Source],
+        runner: &Runner,
+        report: &mut Report,
+    ) -> Result<Whole, CompileError> {
         let (mut objects, mut members) = (Vec::new(), Vec::new());
         let alone = |kind: &str, flag: &str| {
             Diagnostic::error(format!("an {kind} file is a whole program, and links with nothing"))
                 .with_help(format!("give `{flag}` all the program's files at once"))
         };
-        for unit in runner.time(FRONT_END, || units::load(sources, &self.front_end, &self.choices)) {
+        for unit in runner.time(FRONT_END, || units::load(sources, &self.front_end, &self.choices))
+        {
             match report.absorb(unit) {
                 Some(Unit::Object(object)) => objects.push(object),
                 Some(Unit::Archive(all)) => members.extend(all),
-                Some(Unit::Assembly(program)) if sources.len() == 1 => return Ok(Whole::Assembly(program)),
+                Some(Unit::Assembly(program)) if sources.len() == 1 => {
+                    return Ok(Whole::Assembly(program));
+                }
                 Some(Unit::Ir(text)) if sources.len() == 1 => {
-                    return text.resume(&self.choices).map(Whole::Ir).map_err(|error| report.fail([*error]));
+                    return text
+                        .resume(&self.choices)
+                        .map(Whole::Ir)
+                        .map_err(|error| report.fail([*error]));
                 }
                 Some(Unit::Assembly(_)) => report.add(alone("assembly", "-S")),
                 Some(Unit::Ir(_)) => report.add(alone("IR", "-Zemit-ir")),
@@ -143,7 +154,8 @@ impl Compiler {
             }
         }
         report.stop_on_error()?;
-        link::link(archive::with_needed(objects, members), &self.choices, runner, report).map(Whole::Ir)
+        link::link(archive::with_needed(objects, members), &self.choices, runner, report)
+            .map(Whole::Ir)
     }
 
     /// Compiles one C file to the contents of an object file, as `cc -c` does.

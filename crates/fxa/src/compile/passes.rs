@@ -49,8 +49,12 @@ impl Compiler {
                 return Err(format!("`-Z{name}` needs a value, as in `-Z{name}=VALUE`"));
             }
             ("print-after", "all") => passes.print_after.extend(all().filter(is_printable)),
-            (name @ "print-after", list) => passes.print_after.extend(named(name, list, is_printable)?),
-            ("print-function", list) => passes.print_functions.extend(list.split(',').map(Into::into)),
+            (name @ "print-after", list) => {
+                passes.print_after.extend(named(name, list, is_printable)?)
+            }
+            ("print-function", list) => {
+                passes.print_functions.extend(list.split(',').map(Into::into))
+            }
             (name @ "skip", list) => passes.skip.extend(named(name, list, is_optional)?),
             (name @ "only", list) => {
                 let kept = named(name, list, is_optional)?;

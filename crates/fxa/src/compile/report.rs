@@ -3,7 +3,7 @@
 use std::fmt;
 
 use fxa_c::{Warning, Warnings};
-use fxa_ir::link::Place;
+use fxa_ir::link::SourcePosition;
 
 use super::Source;
 use super::units::{Loaded, Unit};
@@ -70,7 +70,7 @@ impl<'a> Report<'a> {
     }
 
     /// The source text at `place`, wherever that is kept.
-    pub fn excerpt(&self, place: Option<Place>) -> Option<Excerpt> {
+    pub fn excerpt(&self, place: Option<SourcePosition>) -> Option<Excerpt> {
         let place = place?;
         let given = self.sources.iter().find_map(|source| source.text_if_named(&place.file));
         let text = given.or_else(|| fxa_libc::source(&place.file).map(str::as_bytes));

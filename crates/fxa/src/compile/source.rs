@@ -6,7 +6,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use fxa_format::FileKind;
-use fxa_ir::link::Place;
+use fxa_ir::link::SourcePosition;
 
 use super::{CompileError, archive};
 use crate::{Diagnostic, Excerpt};
@@ -77,7 +77,7 @@ impl Source {
             };
             let written = text.lines().nth(line as usize - 1).unwrap_or_default();
             let column = (written.len() - written.trim_start().len()) as u32 + 1;
-            let place = Place { file: self.name().into(), line, column };
+            let place = SourcePosition { file: self.name().into(), line, column };
             Diagnostic::error(message).at(Some(Excerpt::of(place, Some(&contents)))).into()
         })
     }

@@ -59,14 +59,20 @@ impl Linked {
     }
 
     /// Runs the stages from IR to IR, and says what became of each object in memory.
-    pub fn transform(&mut self, runner: &Runner, report: &mut Report) -> Result<Vec<MemoryObject>, CompileError> {
+    pub fn transform(
+        &mut self,
+        runner: &Runner,
+        report: &mut Report,
+    ) -> Result<Vec<MemoryObject>, CompileError> {
         let protection = self.settled.protection;
         self.stage(PREPARE, runner, |module, _| {
             fxa_optimiser::prepare(module, runner);
             Ok(())
         })?;
         if protection.oblivious {
-            self.stage(OBLIVIOUS, runner, |module, settled| oblivious::transform(module, settled, report))?;
+            self.stage(OBLIVIOUS, runner, |module, settled| {
+                oblivious::transform(module, settled, report)
+            })?;
         }
         if protection.unroll {
             self.stage(UNROLL, runner, |module, _| {
@@ -94,11 +100,13 @@ impl Linked {
     pub fn build(mut self, runner: &Runner, mut report: Report) -> Result<Build, CompileError> {
         let memory = self.transform(runner, &mut report)?;
         let generate = || fxa_codegen::generate(self.module, self.settled.protection, runner);
-        let program = runner.time(CODEGEN, generate).map_err(|error| report.fail([does_not_fit(error, &report)]))?;
+        let program = runner
+            .time(CODEGEN, generate)
+            .map_err(|error| report.fail([does_not_fit(error, &report)]))?;
         runner.print(CODEGEN, None, || &program);
-        runner.time(CHECK, || check(&program, "internal error: the compiler's code")).map_err(|error| {
-            report.fail([error.with_help("this is a fault in fxa; please report it")])
-        })?;
+        runner.time(CHECK, || check(&program, "internal error: the compiler's code")).map_err(
+            |error| report.fail([error.with_help("this is a fault in fxa; please report it")]),
+        )?;
         Ok(Build { program: Program(program), warnings: report.into_warnings(), memory })
     }
 }

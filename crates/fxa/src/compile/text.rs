@@ -15,8 +15,14 @@ use crate::{Arrays, Conditions, Diagnostic, OffsetBits};
 impl Display for Linked {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let Settled { optimise, storm_limit, protection } = self.settled;
-        let fxa_program::Protection { arrays, conditions, offset_bits, insecure_no_offsets, oblivious, unroll } =
-            protection;
+        let fxa_program::Protection {
+            arrays,
+            conditions,
+            offset_bits,
+            insecure_no_offsets,
+            oblivious,
+            unroll,
+        } = protection;
         // Only what differs from the default is written.
         let settings = [
             (true, format!("after {}", self.after.name)),
@@ -29,7 +35,10 @@ impl Display for Linked {
             (oblivious, "oblivious".to_owned()),
             (unroll, "unroll".to_owned()),
         ];
-        settings.iter().filter(|(is_said, _)| *is_said).try_for_each(|(_, text)| writeln!(f, ".{text}"))?;
+        settings
+            .iter()
+            .filter(|(is_said, _)| *is_said)
+            .try_for_each(|(_, text)| writeln!(f, ".{text}"))?;
         self.module.fmt(f)
     }
 }
@@ -62,7 +71,8 @@ impl Text {
         let Parsed { module, settings } = fxa_ir::text::parse(text)?;
         let mut parsed = Self { module, choices: Choices::default(), after: None };
         for Setting { name, value, line } in settings {
-            let message = format!("there is no setting `{}`", format!(".{name} {value}").trim_end());
+            let message =
+                format!("there is no setting `{}`", format!(".{name} {value}").trim_end());
             parsed.set(name, value).ok_or(ParseError { line, message })?;
         }
         Ok(parsed)
@@ -78,8 +88,12 @@ impl Text {
             ("O0", "") => choices.optimise = Some(false),
             ("arrays", _) => choices.arrays = Some(one_of(Arrays::ALL, Arrays::name, value)?),
             ("storm_limit", _) => choices.storm_limit = Some(value.parse().ok()?),
-            ("conditions", _) => choices.conditions = Some(one_of(Conditions::ALL, Conditions::name, value)?),
-            ("offset_bits", _) => choices.offset_bits = Some(one_of(OffsetBits::ALL, OffsetBits::name, value)?),
+            ("conditions", _) => {
+                choices.conditions = Some(one_of(Conditions::ALL, Conditions::name, value)?)
+            }
+            ("offset_bits", _) => {
+                choices.offset_bits = Some(one_of(OffsetBits::ALL, OffsetBits::name, value)?)
+            }
             ("insecure_no_offsets", "") => choices.insecure_no_offsets = Some(true),
             ("oblivious", "") => choices.oblivious = true,
             ("unroll", "") => choices.unroll = true,
@@ -95,8 +109,11 @@ impl Text {
         let settled = choices.settle(&[&self.choices])?;
         let mut linked = Linked { module: self.module, settled, after: self.after.unwrap_or(LINK) };
         let (asked, module) = (linked.settled.protection, &linked.module);
-        let is_unlinked = |data: &fxa_ir::SymbolData| matches!(data.definition, Definition::Alias(_));
-        let problem = if self.after.is_some() && (asked.oblivious, asked.unroll) != (own.oblivious, own.unroll) {
+        let is_unlinked =
+            |data: &fxa_ir::SymbolData| matches!(data.definition, Definition::Alias(_));
+        let problem = if self.after.is_some()
+            && (asked.oblivious, asked.unroll) != (own.oblivious, own.unroll)
+        {
             "was not linked for `--oblivious` or `--unroll` as it is now asked to be"
         } else if linked.is_past(ARRAYS) && asked.arrays != own.arrays {
             "has been given its schemes already, so `--arrays` cannot apply"

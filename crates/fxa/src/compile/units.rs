@@ -4,7 +4,6 @@ use std::num::NonZero;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
 
-
 use super::text::Text;
 use super::{Choices, CompileError, Kind, Object, Source, archive};
 use crate::Diagnostic;
@@ -60,5 +59,7 @@ fn load_one(source: &Source, options: &fxa_c::Options, choices: &Choices) -> Loa
 }
 
 fn assemble(source: &Source) -> Result<fxa_program::Program, CompileError> {
-    source.parse(|text| fxa_program::Program::assemble(text).map_err(|error| (error.line, error.message)))
+    source.parse(|text| {
+        fxa_program::Program::assemble(text).map_err(|error| (error.line, error.message))
+    })
 }

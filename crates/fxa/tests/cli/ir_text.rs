@@ -30,7 +30,8 @@ fn compiling_goes_on_from_any_stage_to_the_same_program() {
     ] {
         let direct = assembly(&folder, &format!("table.c {flags}"));
         for stage in stages.split(' ') {
-            let printed = folder.fxa(&format!("cc table.c {flags} -Zprint-after={stage}")).succeeds();
+            let printed =
+                folder.fxa(&format!("cc table.c {flags} -Zprint-after={stage}")).succeeds();
             folder.write("stage.ir", printed.stderr.split("warning:").next().unwrap());
             assert!(assembly(&folder, "stage.ir") == direct, "after {stage}, with {flags}");
         }
@@ -96,7 +97,9 @@ fn no_damage_to_a_text_causes_a_panic() {
         let text = fs::read_to_string(&path).unwrap();
         let text = Vec::from_iter(text.lines().filter(|line| !line.starts_with("//"))).join("\n");
         let words: Vec<_> = text.split_inclusive([' ', '\n', ',', '(', ')', '[', ']']).collect();
-        for (at, round) in (0..words.len()).flat_map(|at| (0..=rounds).map(move |round| (at, round))) {
+        for (at, round) in
+            (0..words.len()).flat_map(|at| (0..=rounds).map(move |round| (at, round)))
+        {
             let mut damaged = words.clone();
             damaged[at] = if round == 0 { "" } else { words[(7 * at + round) % words.len()] };
             let source = [Source::text("a.ir", damaged.concat())];

@@ -1,6 +1,6 @@
 //! The `-Z` options, and the small IR files in `tests/passes` that show what each pass does.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::{env, fs};
 
 use fxa::Compiler;
@@ -25,7 +25,7 @@ fn cases() -> Vec<(PathBuf, String)> {
 }
 
 /// What the passes printed on the way, or else the IR at the end.
-fn output(path: &PathBuf, flags: &str) -> String {
+fn output(path: &Path, flags: &str) -> String {
     let scratch = Scratch::new();
     let last = if path.parent().unwrap().ends_with("codegen") { "-S" } else { "-Zemit-ir" };
     let mut cc = scratch.command(&format!("cc {flags} {last} -o -"));
@@ -41,7 +41,8 @@ fn each_file_gives_its_expected_output() {
         if env::var_os("UPDATE_EXPECT").is_some() {
             fs::write(&expected, &output).unwrap();
         }
-        let difference = first_difference(&fs::read(&expected).unwrap_or_default(), output.as_bytes());
+        let difference =
+            first_difference(&fs::read(&expected).unwrap_or_default(), output.as_bytes());
         failures.extend(difference.map(|difference| format!("{}: {difference}", path.display())));
     }
     assert!(failures.is_empty(), "{}\nUPDATE_EXPECT=1 accepts the new text", failures.join("\n"));
@@ -51,8 +52,11 @@ fn each_file_gives_its_expected_output() {
 fn each_optional_pass_has_a_file_whose_output_depends_on_it() {
     let cases = cases();
     for pass in Compiler::unstable_optional_passes() {
-        let mut named = cases.iter().filter(|(_, flags)| flags.split([' ', '=', ',']).any(|word| word == pass));
-        let matters = |(path, flags): &(_, String)| output(path, flags) != output(path, &format!("{flags} -Zskip={pass}"));
+        let mut named =
+            cases.iter().filter(|(_, flags)| flags.split([' ', '=', ',']).any(|word| word == pass));
+        let matters = |(path, flags): &(PathBuf, String)| {
+            output(path, flags) != output(path, &format!("{flags} -Zskip={pass}"))
+        };
         assert!(named.any(matters), "no file in tests/passes shows what `{pass}` does");
     }
 }
@@ -93,7 +97,9 @@ fn each_step_of_the_limit_changes_only_the_function_that_it_names() {
         ".after arrays\nentry @f\nfunction @f\nblock0:\n v0 = add 1, 2\n v1 = call @g(v0)\n exit v1
         function @g -> word noinline\nblock0(v0):\n v1 = in stdin\n v2 = mul v1, 4\n return v2",
     );
-    let at = |limit: usize| folder.fxa(&format!("cc a.ir -Zemit-ir -o - -Zpass-limit={limit}")).succeeds();
+    let at = |limit: usize| {
+        folder.fxa(&format!("cc a.ir -Zemit-ir -o - -Zpass-limit={limit}")).succeeds()
+    };
     let total = at(1000).stderr.split(' ').nth(3).unwrap().parse().unwrap();
     assert_eq!(at(total).stdout, folder.fxa("cc a.ir -Zemit-ir -o -").stdout);
     let mut changes = Vec::new();
@@ -103,8 +109,12 @@ fn each_step_of_the_limit_changes_only_the_function_that_it_names() {
         let last = stderr.trim_end().split_once("the last was ").unwrap().1;
         let mut functions = before.split("function @").zip(stdout.split("function @"));
         // A signature and its calls change together.
-        let is_named = |(old, new): (&str, &str)| old == new || last.ends_with(&format!("`{}`", &new[..1]));
-        assert!(last.starts_with("`trim-signatures`") || functions.all(is_named), "{last}:\n{stdout}");
+        let is_named =
+            |(old, new): (&str, &str)| old == new || last.ends_with(&format!("`{}`", &new[..1]));
+        assert!(
+            last.starts_with("`trim-signatures`") || functions.all(is_named),
+            "{last}:\n{stdout}"
+        );
         changes.extend((stdout != before).then(|| last.to_owned()));
         before = stdout;
     }
@@ -115,7 +125,8 @@ fn each_step_of_the_limit_changes_only_the_function_that_it_names() {
 fn passes_are_printed_and_timed_on_standard_error() {
     let folder = Scratch::with("sum.c", SUM);
     let all = folder.fxa("run sum.c -Zprint-after=all -Zprint-function=sum").fails(6, "");
-    for pass in ["link", "prepare", "inline", "hoist", "optimise", "select", "plan-offsets", "emit"] {
+    for pass in ["link", "prepare", "inline", "hoist", "optimise", "select", "plan-offsets", "emit"]
+    {
         assert!(all.stderr.contains(&format!("// after {pass} on sum\n")), "{pass}");
     }
     assert!(all.stdout.is_empty() && !all.stderr.contains(" on main\n"));

@@ -27,7 +27,8 @@ fn shape(folder: &Scratch, flags: &str, key: &str) -> (String, usize, Option<i32
     folder.fxa("cc keyed.o -o p").succeeds();
     folder.fxa("seal p --to k.pub -o a.job --force").succeeds();
     let text = folder.fxa("cc keyed.o -S -o -").succeeds().stdout;
-    let is_data = |line: &&str| [".bytes", ".cell"].iter().any(|it| line.trim_start().starts_with(it));
+    let is_data =
+        |line: &&str| [".bytes", ".cell"].iter().any(|it| line.trim_start().starts_with(it));
     let code = Vec::from_iter(text.lines().filter(|line| !is_data(line))).join("\n");
     (code, folder.read("a.job").len(), folder.fxa("run p").status)
 }
@@ -36,7 +37,14 @@ fn shape(folder: &Scratch, flags: &str, key: &str) -> (String, usize, Option<i32
 fn the_code_and_the_size_of_a_job_are_the_same_for_every_value() {
     let folder = Scratch::with("keyed.c", KEYED);
     folder.fxa("keygen -o k").succeeds();
-    for mode in ["-O2", "-O0", "--arrays entry", "--arrays shared", "--oblivious -DBOUNDED", "--unroll -DBOUNDED"] {
+    for mode in [
+        "-O2",
+        "-O0",
+        "--arrays entry",
+        "--arrays shared",
+        "--oblivious -DBOUNDED",
+        "--unroll -DBOUNDED",
+    ] {
         let keys = ["", "a%db", "bbca"];
         let [marked, plain] = ["__attribute__((fxa_secret))", ""]
             .map(|mark| keys.map(|key| shape(&folder, &format!("{mode} -DMARK={mark}"), key)));
@@ -58,7 +66,10 @@ fn the_definition_that_is_linked_must_have_the_mark_if_any_declaration_does() {
     folder.write("weak.c", format!("int key __attribute__((weak, fxa_secret)); {main}"));
     for user in ["declared", "weak"] {
         folder.fxa(&format!("cc -c {user}.c")).succeeds();
-        folder.fxa(&format!("cc {user}.o open.c")).fails(1, "defined without it").fails(1, "open.c:2:5");
+        folder
+            .fxa(&format!("cc {user}.o open.c"))
+            .fails(1, "defined without it")
+            .fails(1, "open.c:2:5");
         folder.fxa(&format!("run {user}.o secret.c")).fails(6, "");
     }
 }

@@ -118,7 +118,8 @@ impl From<Shape> for ir::Shape {
                 Self::Array { entry: Arc::new((*entry).into()), stride, length }
             }
             Shape::Record(fields) => {
-                let field = |(position, shape): (_, Shape)| ir::Field { position, shape: shape.into() };
+                let field =
+                    |(position, shape): (_, Shape)| ir::Field { position, shape: shape.into() };
                 Self::Record(fields.into_iter().map(field).collect())
             }
         }
@@ -134,10 +135,15 @@ impl From<Location> for ir::Location {
 impl Function {
     fn read(self) -> Result<ir::Function> {
         let Self { variadic, returns_twice, .. } = self;
-        let (parameters, result) = (each::<_, ir::Width, _>(self.parameters), self.result.map(Into::into));
+        let (parameters, result) =
+            (each::<_, ir::Width, _>(self.parameters), self.result.map(Into::into));
         Ok(ir::Function {
             signature: ir::Signature { parameters, result, variadic },
-            attributes: ir::Attributes { inlining: self.inlining.into(), returns_twice, role: None },
+            attributes: ir::Attributes {
+                inlining: self.inlining.into(),
+                returns_twice,
+                role: None,
+            },
             blocks: self.blocks.into_iter().map(Block::read).collect::<Result<_>>()?,
             values: each::<_, ir::Width, _>(self.values),
             slots: each::<_, ir::Object, _>(self.slots),
@@ -169,7 +175,9 @@ impl InstKind {
         use ir::InstKind as To;
         let space = ir::Space::Keyed;
         Ok(match self {
-            Self::Compute { opcode, operands: all } => To::Compute(operation(opcode)?, operands(all)),
+            Self::Compute { opcode, operands: all } => {
+                To::Compute(operation(opcode)?, operands(all))
+            }
             Self::Index { base, index, stride, length } => {
                 To::Index { base: base.into(), index: index.into(), stride, length }
             }

@@ -19,15 +19,26 @@ impl Unit {
     /// # Panics
     /// If it holds something that only later stages make.
     pub fn of(module: &ir::Module) -> Self {
-        let ir::Module { symbols, files, constructors, destructors, declared_secret, entry, protected: _ } = module;
+        let ir::Module {
+            symbols,
+            files,
+            constructors,
+            destructors,
+            declared_secret,
+            entry,
+            protected: _,
+        } = module;
         let initialisers = |list: &[ir::Initialiser]| {
             list.iter().map(|each| (each.priority, each.function.as_u32())).collect()
         };
-        let mut attributes: Vec<_> = declared_secret.iter().map(|symbol| (symbol.as_u32(), Attribute::Secret)).collect();
-        let symbols = symbols.iter().map(|(symbol, ir::SymbolData { name, linkage, definition })| {
-            let definition = Definition::of(definition, |it| attributes.push((symbol.as_u32(), it)));
-            Symbol { name: name.clone(), linkage: (*linkage).into(), definition }
-        });
+        let mut attributes: Vec<_> =
+            declared_secret.iter().map(|symbol| (symbol.as_u32(), Attribute::Secret)).collect();
+        let symbols =
+            symbols.iter().map(|(symbol, ir::SymbolData { name, linkage, definition })| {
+                let definition =
+                    Definition::of(definition, |it| attributes.push((symbol.as_u32(), it)));
+                Symbol { name: name.clone(), linkage: (*linkage).into(), definition }
+            });
         let symbols = Symbols {
             symbols: symbols.collect(),
             files: files.values().cloned().collect(),
@@ -53,12 +64,14 @@ impl Definition {
 
 impl Data {
     fn of(data: &ir::Data, mut attribute: impl FnMut(Attribute)) -> Self {
-        let ir::Data { ref object, ref contents, ref relocations, constant, secret, spaces } = *data;
+        let ir::Data { ref object, ref contents, ref relocations, constant, secret, spaces } =
+            *data;
         assert_eq!(spaces, ir::Spaces::Keyed, "{ONLY_LINKED}");
         if secret {
             attribute(Attribute::Secret);
         }
-        let relocation = |held: &ir::Relocation| (held.position, held.target.as_u32(), held.displacement);
+        let relocation =
+            |held: &ir::Relocation| (held.position, held.target.as_u32(), held.displacement);
         let relocations = relocations.iter().map(relocation).collect();
         Self { object: object.into(), contents: contents.clone(), relocations, constant }
     }
@@ -66,7 +79,8 @@ impl Data {
 
 impl From<&ir::Object> for Object {
     fn from(object: &ir::Object) -> Self {
-        let ir::Object { ref name, size, alignment, ref shape, demands_entry_scheme, location } = *object;
+        let ir::Object { ref name, size, alignment, ref shape, demands_entry_scheme, location } =
+            *object;
         let (name, shape, location) = (name.clone(), shape.into(), location.into());
         Self { name, size, alignment, shape, demands_entry_scheme, location }
     }
@@ -166,7 +180,9 @@ impl From<&ir::InstKind> for InstKind {
                 let (size, address, value) = (size.into(), address.into(), value.into());
                 Self::Store { size, address, value, volatile }
             }
-            From::Copy { to, from, bytes } => Self::Copy { to: to.into(), from: from.into(), bytes },
+            From::Copy { to, from, bytes } => {
+                Self::Copy { to: to.into(), from: from.into(), bytes }
+            }
             From::Clear { to, bytes } => Self::Clear { to: to.into(), bytes },
             From::Call(ir::Call { callee, ref arguments, named, returns_twice }) => {
                 let (callee, arguments) = (callee.into(), operands(arguments));
@@ -179,7 +195,9 @@ impl From<&ir::InstKind> for InstKind {
             From::ReturnAddress => Self::ReturnAddress,
             From::EntryStack => Self::EntryStack,
             From::Barrier(ref all) => Self::Barrier(operands(all)),
-            From::Load { space: Public, .. } | From::Store { space: Public, .. } | From::Reveal(_) => {
+            From::Load { space: Public, .. }
+            | From::Store { space: Public, .. }
+            | From::Reveal(_) => {
                 panic!("{ONLY_LINKED}")
             }
         }

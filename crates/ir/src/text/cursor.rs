@@ -61,7 +61,8 @@ impl<'a> Cursor<'a> {
 
     /// Takes a whole word, or some punctuation, if it is next.
     pub fn eat(&mut self, token: &str) -> bool {
-        let is_next = if token.starts_with(is_word_char) { self.peek() == token } else { self.is_at(token) };
+        let is_next =
+            if token.starts_with(is_word_char) { self.peek() == token } else { self.is_at(token) };
         if is_next {
             self.skip(token.len());
         }
@@ -81,7 +82,11 @@ impl<'a> Cursor<'a> {
     }
 
     /// What `read` gives, if `token` comes first.
-    pub fn after<T>(&mut self, token: &str, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<Option<T>> {
+    pub fn after<T>(
+        &mut self,
+        token: &str,
+        read: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<Option<T>> {
         self.eat(token).then(|| read(self)).transpose()
     }
 
@@ -108,14 +113,16 @@ impl<'a> Cursor<'a> {
 
     /// A string in quotes, in which `\` and two hexadecimal digits stand for a byte.
     pub fn bytes(&mut self) -> Result<Vec<u8>> {
-        let Some((inside, _)) = self.0.strip_prefix('"').and_then(|rest| rest.split_once('"')) else {
+        let Some((inside, _)) = self.0.strip_prefix('"').and_then(|rest| rest.split_once('"'))
+        else {
             return self.expected("a string in quotes");
         };
         let mut parts = inside.split('\\');
         let mut bytes = Vec::from(parts.next().unwrap_or_default());
         for part in parts {
             let escape = part.split_at_checked(2);
-            let escape = escape.and_then(|(hex, rest)| Some((u8::from_str_radix(hex, 16).ok()?, rest)));
+            let escape =
+                escape.and_then(|(hex, rest)| Some((u8::from_str_radix(hex, 16).ok()?, rest)));
             let (byte, rest) = escape.ok_or("`\\` needs two hexadecimal digits")?;
             bytes.push(byte);
             bytes.extend(rest.bytes());
@@ -129,7 +136,11 @@ impl<'a> Cursor<'a> {
     }
 
     /// Items with commas between them, up to and including `close`.
-    pub fn list<T>(&mut self, close: &str, mut item: impl FnMut(&mut Self) -> Result<T>) -> Result<Vec<T>> {
+    pub fn list<T>(
+        &mut self,
+        close: &str,
+        mut item: impl FnMut(&mut Self) -> Result<T>,
+    ) -> Result<Vec<T>> {
         let mut items = Vec::new();
         while !self.eat(close) {
             if !items.is_empty() && !self.eat(",") {

@@ -167,7 +167,10 @@ impl Parser {
             let symbol = self.module.add(&key.0, linkage, Definition::Undefined);
             self.lines[symbol] = number;
             if let Some(earlier) = self.symbols.insert(key, symbol) {
-                return Err(format!("this name is already defined, on line {}", self.lines[earlier]));
+                return Err(format!(
+                    "this name is already defined, on line {}",
+                    self.lines[earlier]
+                ));
             }
         }
         Ok(())
@@ -230,9 +233,9 @@ impl Parser {
                 list.push(Initialiser { priority, function });
             }
             "declared_secret" => {
- let symbol = self.symbol(line)?;
- self.module.declared_secret.push(symbol);
- }
+                let symbol = self.symbol(line)?;
+                self.module.declared_secret.push(symbol);
+            }
             "protected" => {
                 let protected = self.protected(line)?;
                 self.module.protected.push(protected);
@@ -264,7 +267,8 @@ impl Parser {
     }
 
     fn storm(&mut self, line: &mut Cursor) -> Result<Storm> {
-        let (access, certain, mut words) = (line.require_keyword()?, line.eat("certain"), Vec::new());
+        let (access, certain, mut words) =
+            (line.require_keyword()?, line.eat("certain"), Vec::new());
         while !line.is_at_end() {
             let object = self.symbol(line)?;
             line.expect("[")?;

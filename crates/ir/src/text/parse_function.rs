@@ -9,8 +9,8 @@ use super::cursor::{Cursor, Result};
 use super::parse::{Line, ParseError, Parser, displacement, on};
 use super::{Keyword, stream_name};
 use crate::{
-    Attributes, Block, Call, Case, Edge, Function, Inst, InstKind, Operand, Role, Signature, Slot, Space,
-    Stream, Terminator, Value, Width,
+    Attributes, Block, Call, Case, Edge, Function, Inst, InstKind, Operand, Role, Signature, Slot,
+    Space, Stream, Terminator, Value, Width,
 };
 
 pub(super) struct FunctionParser<'a> {
@@ -45,8 +45,12 @@ impl<'a> FunctionParser<'a> {
         parser.require_closed().map_err(on(last))?;
 
         let mut function = parser.function;
-        let entry = function.blocks.get(Block::ENTRY).ok_or_else(|| on(start)("there is no block".into()))?;
-        function.signature.parameters = entry.parameters.iter().map(|&v| function.values[v]).collect();
+        let entry = function
+            .blocks
+            .get(Block::ENTRY)
+            .ok_or_else(|| on(start)("there is no block".into()))?;
+        function.signature.parameters =
+            entry.parameters.iter().map(|&v| function.values[v]).collect();
         Ok(function)
     }
 
@@ -62,12 +66,15 @@ impl<'a> FunctionParser<'a> {
         }
         if line.numbered("block").is_some() {
             self.require_closed()?;
-            let parameters = line.after("(", |line| line.list(")", |line| self.definition(line)))?;
+            let parameters =
+                line.after("(", |line| line.list(")", |line| self.definition(line)))?;
             let block = *self.open.insert(self.function.add_block());
             self.function.blocks[block].parameters = parameters.unwrap_or_default();
             return line.expect(":");
         }
-        let Some(block) = self.open else { return line.expected("a block, a slot or a definition") };
+        let Some(block) = self.open else {
+            return line.expected("a block, a slot or a definition");
+        };
         if let Some(terminator) = self.terminator(line)? {
             let data = &mut self.function.blocks[block];
             (data.terminator, data.location) = (terminator, self.module.location(line)?);
@@ -92,7 +99,8 @@ impl<'a> FunctionParser<'a> {
 
     fn definition(&mut self, line: &mut Cursor) -> Result<Value> {
         let value = self.value(line.require_numbered("v")?)?;
-        self.function.values[value] = line.after(":", Cursor::require_keyword)?.unwrap_or(Width::Word);
+        self.function.values[value] =
+            line.after(":", Cursor::require_keyword)?.unwrap_or(Width::Word);
         Ok(value)
     }
 
@@ -165,7 +173,9 @@ impl<'a> FunctionParser<'a> {
             "variadic_arguments" => InstKind::VariadicArguments,
             "in" => InstKind::In(stream(line)?),
             "more" => InstKind::More(stream(line)?),
-            "out" => InstKind::Out(stream(line)?, line.expect(",").and_then(|()| self.operand(line))?),
+            "out" => {
+                InstKind::Out(stream(line)?, line.expect(",").and_then(|()| self.operand(line))?)
+            }
             "reveal" => InstKind::Reveal(self.operand(line)?),
             "return_address" => InstKind::ReturnAddress,
             "entry_stack" => InstKind::EntryStack,
@@ -271,7 +281,8 @@ fn constant(line: &mut Cursor) -> Result<Operand> {
         return start.expected("an operand");
     }
     let constant = line.word_as(|word| {
-        let (digits, width) = word.strip_suffix('L').map_or((word, Width::Word), |d| (d, Width::Pair));
+        let (digits, width) =
+            word.strip_suffix('L').map_or((word, Width::Word), |d| (d, Width::Pair));
         let (digits, radix) = digits.strip_prefix("0x").map_or((digits, 10), |hex| (hex, 16));
         let bits = u64::from_str_radix(digits, radix).ok().filter(|&bits| bits <= width.mask())?;
         Some(Operand::constant(width, if is_negative { bits.wrapping_neg() } else { bits }))

@@ -109,7 +109,8 @@ fn shape(f: &mut Formatter<'_>, whole: &Shape) -> fmt::Result {
 }
 
 fn object(object: &Object) -> impl Display {
-    let Object { ref name, size, alignment, shape: ref own, demands_entry_scheme, location } = *object;
+    let Object { ref name, size, alignment, shape: ref own, demands_entry_scheme, location } =
+        *object;
     let name = optional("name ", name.as_ref().map(|name| quoted(name.as_bytes())));
     let own = optional("shape ", (*own != Shape::Scalar(size)).then(|| from_fn(|f| shape(f, own))));
     let (entry, at) = (flag(demands_entry_scheme, "fxa_entry"), at(location));
@@ -142,15 +143,20 @@ impl Printer {
     }
 
     fn module(&self, f: &mut Formatter<'_>, module: &Module) -> fmt::Result {
-        let Module { symbols, files, constructors, destructors, declared_secret, entry, protected } = module;
-        files.iter().try_for_each(|(file, name)| writeln!(f, "{file} {}", quoted(name.as_bytes())))?;
+        let Module { symbols, files, constructors, destructors, declared_secret, entry, protected } =
+            module;
+        files
+            .iter()
+            .try_for_each(|(file, name)| writeln!(f, "{file} {}", quoted(name.as_bytes())))?;
         entry.iter().try_for_each(|&entry| writeln!(f, "entry {}", self.symbol(entry)))?;
         for (kind, all) in [("constructor", constructors), ("destructor", destructors)] {
             for one in all {
                 writeln!(f, "{kind} {} priority {}", self.symbol(one.function), one.priority)?;
             }
         }
-        declared_secret.iter().try_for_each(|&symbol| writeln!(f, "declared_secret {}", self.symbol(symbol)))?;
+        declared_secret
+            .iter()
+            .try_for_each(|&symbol| writeln!(f, "declared_secret {}", self.symbol(symbol)))?;
         protected.iter().try_for_each(|object| self.protected(f, object))?;
         for (symbol, data) in symbols {
             let (name, linkage) = (self.symbol(symbol), keyword(data.linkage));
@@ -175,19 +181,26 @@ impl Printer {
         let Data { object: own, contents, relocations, constant, secret, spaces } = data;
         let (constant, secret) = (flag(*constant, "constant"), flag(*secret, "secret"));
         writeln!(f, " {}{constant}{secret}{}", object(own), keyword(*spaces))?;
-        contents.chunks(BYTES_PER_LINE).try_for_each(|part| writeln!(f, "  bytes {}", quoted(part)))?;
+        contents
+            .chunks(BYTES_PER_LINE)
+            .try_for_each(|part| writeln!(f, "  bytes {}", quoted(part)))?;
         relocations.iter().try_for_each(|held| {
             let address = self.operand(Operand::Symbol(held.target, held.displacement));
             writeln!(f, "  address {}: {address}", held.position)
         })
     }
 
-    fn protected(&self, f: &mut Formatter<'_>, Protected { symbol, stripes }: &Protected) -> fmt::Result {
+    fn protected(
+        &self,
+        f: &mut Formatter<'_>,
+        Protected { symbol, stripes }: &Protected,
+    ) -> fmt::Result {
         write!(f, "protected {} stripes", self.symbol(*symbol))?;
         let mut rest = &stripes[..];
         while let Some(&first) = rest.first() {
             let same = rest.iter().take_while(|&&stripe| stripe == first).count();
-            let rising = rest.chunk_by(|&a, &b| a.checked_add(1) == Some(b)).next().map_or(1, <[_]>::len);
+            let rising =
+                rest.chunk_by(|&a, &b| a.checked_add(1) == Some(b)).next().map_or(1, <[_]>::len);
             match same {
                 1 => write!(f, " {}", range(first, rest[rising - 1])),
                 _ => write!(f, " {first}*{same}"),
@@ -197,7 +210,11 @@ impl Printer {
         writeln!(f)
     }
 
-    fn storm(&self, f: &mut Formatter<'_>, Storm { access, words, certain }: &Storm) -> fmt::Result {
+    fn storm(
+        &self,
+        f: &mut Formatter<'_>,
+        Storm { access, words, certain }: &Storm,
+    ) -> fmt::Result {
         write!(f, "{}{}", keyword(*access), flag(*certain, "certain"))?;
         for run in words.chunk_by(|a, b| a.0 == b.0 && a.1.checked_add(1) == Some(b.1)) {
             write!(f, " {}[{}]", self.symbol(run[0].0), range(run[0].1, run[run.len() - 1].1))?;
@@ -221,22 +238,39 @@ impl Printer {
             Role::Builtin(builtin) => format!("builtin{}", keyword(builtin)),
             Role::FormatReader => "format_reader".to_owned(),
             Role::Format(parameter) => format!("format {parameter}"),
-            Role::Conversion(characters) => format!("conversion {}", quoted(&characters.to_bytes())),
+            Role::Conversion(characters) => {
+                format!("conversion {}", quoted(&characters.to_bytes()))
+            }
             Role::FormatPiece => "format_piece".to_owned(),
         });
-        writeln!(f, "{}{}{}", flag(returns_twice, "returns_twice"), optional("", role), at(*location))?;
+        writeln!(
+            f,
+            "{}{}{}",
+            flag(returns_twice, "returns_twice"),
+            optional("", role),
+            at(*location)
+        )?;
         slots.iter().try_for_each(|(slot, own)| writeln!(f, "  {slot} {}", object(own)))?;
         for (block, data) in blocks {
             match &data.parameters[..] {
                 [] => writeln!(f, "{block}:"),
-                all => writeln!(f, "{block}({}):", list(all.iter().map(|&v| definition(function, v)))),
+                all => {
+                    writeln!(f, "{block}({}):", list(all.iter().map(|&v| definition(function, v))))
+                }
             }?;
             for inst in &data.insts {
                 f.write_str("  ")?;
-                inst.result.iter().try_for_each(|&v| write!(f, "{} = ", definition(function, v)))?;
+                inst.result
+                    .iter()
+                    .try_for_each(|&v| write!(f, "{} = ", definition(function, v)))?;
                 writeln!(f, "{}{}", from_fn(|f| self.inst(f, &inst.kind)), at(inst.location))?;
             }
-            writeln!(f, "  {}{}", from_fn(|f| self.terminator(f, &data.terminator)), at(data.location))?;
+            writeln!(
+                f,
+                "  {}{}",
+                from_fn(|f| self.terminator(f, &data.terminator)),
+                at(data.location)
+            )?;
         }
         Ok(())
     }
@@ -260,7 +294,8 @@ impl Printer {
     fn inst(&self, f: &mut Formatter<'_>, kind: &InstKind) -> fmt::Result {
         let show = |operand| self.operand(operand);
         let access = |size: Option<&str>, space, volatile, address| {
-            let (public, volatile) = (flag(space == Space::Public, "public"), flag(volatile, "volatile"));
+            let (public, volatile) =
+                (flag(space == Space::Public, "public"), flag(volatile, "volatile"));
             format!("{}{public}{volatile} [{}]", size.unwrap_or_default(), show(address))
         };
         match *kind {
@@ -268,20 +303,32 @@ impl Printer {
                 write!(f, "{} {}", Op::Compute(operation).mnemonic(), self.operands(operands))
             }
             InstKind::Index { base, index, stride, length } => {
-                write!(f, "index {}, {} * {stride}{}", show(base), show(index), optional("of ", length))
+                write!(
+                    f,
+                    "index {}, {} * {stride}{}",
+                    show(base),
+                    show(index),
+                    optional("of ", length)
+                )
             }
             InstKind::Load { space, kind, address, volatile } => {
                 write!(f, "load.{}", access(kind.word(), space, volatile, address))
             }
             InstKind::Store { space, size, address, value, volatile } => {
-                write!(f, "store.{}, {}", access(size.word(), space, volatile, address), show(value))
+                write!(
+                    f,
+                    "store.{}, {}",
+                    access(size.word(), space, volatile, address),
+                    show(value)
+                )
             }
             InstKind::Copy { to, from, bytes } => {
                 write!(f, "copy [{}], [{}], {bytes}", show(to), show(from))
             }
             InstKind::Clear { to, bytes } => write!(f, "clear [{}], {bytes}", show(to)),
             InstKind::Call(Call { callee, ref arguments, named, returns_twice }) => {
-                let (named, twice) = (optional("named ", named), flag(returns_twice, "returns_twice"));
+                let (named, twice) =
+                    (optional("named ", named), flag(returns_twice, "returns_twice"));
                 write!(f, "call {}({}){named}{twice}", show(callee), self.operands(arguments))
             }
             InstKind::VariadicArguments => f.write_str("variadic_arguments"),
@@ -307,7 +354,12 @@ impl Printer {
             Terminator::Jump(ref edge) => write!(f, "jump {}", self.edge(edge)),
             Terminator::Branch { comparison, ref operands, ref edges } => {
                 let edges = list(edges.iter().map(|edge| self.edge(edge)));
-                write!(f, "{} {}, {edges}", Op::Branch(comparison).mnemonic(), self.operands(operands))
+                write!(
+                    f,
+                    "{} {}, {edges}",
+                    Op::Branch(comparison).mnemonic(),
+                    self.operands(operands)
+                )
             }
             Terminator::Switch { value, ref cases, ref edges } => {
                 write!(f, "switch {}", self.operand(value))?;

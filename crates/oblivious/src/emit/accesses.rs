@@ -1,6 +1,8 @@
 //! Loads, stores and allocations at public addresses.
 
-use fxa_ir::{Space, Comparison, InstKind, LoadKind, Object, Operand, Operation, Size, Symbol, Width};
+use fxa_ir::{
+    Comparison, InstKind, LoadKind, Object, Operand, Operation, Size, Space, Symbol, Width,
+};
 use fxa_isa::memory_map;
 
 use super::Emitter;
@@ -41,7 +43,8 @@ impl Emitter<'_, '_> {
         }
         // Unrolling leaves no memory to be volatile, and takes the mark to mean a public load.
         let volatile = if self.program.options.unroll { is_public } else { volatile };
-        let loaded = self.builder.value(InstKind::Load { space: Space::Keyed, kind, address, volatile });
+        let loaded =
+            self.builder.value(InstKind::Load { space: Space::Keyed, kind, address, volatile });
         if is_public { self.reveal(loaded) } else { loaded }
     }
 
@@ -78,7 +81,13 @@ impl Emitter<'_, '_> {
             let old = self.builder.load(size.unsigned(), address);
             value = self.select(guard, value, old);
         }
-        self.builder.effect(InstKind::Store { space: Space::Keyed, size, address, value, volatile });
+        self.builder.effect(InstKind::Store {
+            space: Space::Keyed,
+            size,
+            address,
+            value,
+            volatile,
+        });
     }
 
     /// Turns a null pointer, which the source would not have followed, to a harmless place.

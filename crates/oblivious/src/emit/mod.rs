@@ -64,9 +64,7 @@ pub fn emit(
 }
 
 fn zeroed(object: Object) -> Definition {
-    Definition::Data(
-        Data::zeroed(object).into(),
-    )
+    Definition::Data(Data::zeroed(object).into())
 }
 
 fn add_data(module: &mut Module, name: &str, object: Object) -> Symbol {

@@ -74,7 +74,11 @@ fn trim(function: &mut Function, calls: &Calls) -> Vec<bool> {
 
 /// Trims each function whose name `admits` accepts. Every direct call must agree with its callee's
 /// signature.
-pub(crate) fn trim_signatures(module: &mut Module, graph: &CallGraph, admits: impl Fn(&str) -> bool) {
+pub(crate) fn trim_signatures(
+    module: &mut Module,
+    graph: &CallGraph,
+    admits: impl Fn(&str) -> bool,
+) {
     let mut calls = SecondaryMap::<Symbol, Calls>::new();
     let mut kept = SecondaryMap::<Symbol, Option<Vec<bool>>>::new();
     // Callers first, so that a constant goes all the way down.

@@ -121,8 +121,7 @@ fn promote(
         let mut out = Emitter::at_end(function, block);
         let home = out.displace(access.base, access.start);
         let (from, to) = if block == body.preheader { (home, slot) } else { (slot, home) };
-        let value =
-            out.value(InstKind::load(access.space, size.unsigned(), from));
+        let value = out.value(InstKind::load(access.space, size.unsigned(), from));
         out.effect(InstKind::store(access.space, size, to, value));
         out.append_to(block);
     }

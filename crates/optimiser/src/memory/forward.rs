@@ -116,7 +116,8 @@ impl Forwarder<'_> {
     }
 
     fn rebased(&mut self, access: Access, base: Operand) -> Access {
-        let moved = self.aliases.pointers.access(access.space, self.replaced.resolve(base), access.bytes);
+        let moved =
+            self.aliases.pointers.access(access.space, self.replaced.resolve(base), access.bytes);
         Access { start: moved.start.wrapping_add(access.start), ..moved }
     }
 
@@ -174,8 +175,11 @@ impl Forwarder<'_> {
             if let (InstKind::Load { space, kind, address, volatile: false }, Some(result)) =
                 (&inst.kind, inst.result)
             {
-                let access =
-                    self.current(self.aliases.pointers.access(*space, *address, kind.size().bytes()));
+                let access = self.current(self.aliases.pointers.access(
+                    *space,
+                    *address,
+                    kind.size().bytes(),
+                ));
                 if let Some((known, position)) = look_up(&held, access)
                     && let Some(value) = extract(&mut out, known, position, *kind)
                 {

@@ -88,7 +88,9 @@ impl<'a> Aliases<'a> {
 
     pub fn writes(&self, kind: &InstKind) -> Option<Touch> {
         Some(Touch::Access(match *kind {
-            InstKind::Store { space, size, address, .. } => self.pointers.access(space, address, size.bytes()),
+            InstKind::Store { space, size, address, .. } => {
+                self.pointers.access(space, address, size.bytes())
+            }
             InstKind::Copy { to, bytes, .. } | InstKind::Clear { to, bytes } => {
                 self.pointers.access(Space::Keyed, to, bytes)
             }

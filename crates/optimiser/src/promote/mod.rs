@@ -5,7 +5,9 @@
 
 mod pieces;
 
-use fxa_ir::{Block, Function, Inst, InstKind, LoadKind, Location, Operand, Operation, Size, Slot, Space};
+use fxa_ir::{
+    Block, Function, Inst, InstKind, LoadKind, Location, Operand, Operation, Size, Slot, Space,
+};
 
 use crate::edit::{Emitter, is_reentered};
 use crate::fold::fold_constants;
@@ -54,7 +56,7 @@ pub(crate) fn promote(function: &mut Function) -> bool {
 }
 
 /// A position in a promoted object.
-type Place = (Slot, u32);
+type SlotByte = (Slot, u32);
 
 struct Rewriter<'a> {
     out: Emitter<'a>,
@@ -117,7 +119,7 @@ impl Rewriter<'_> {
         self.out.compute(operation, &[word, Operand::Word(8 * from.abs_diff(to))])
     }
 
-    fn read(&mut self, (slot, start): Place, kind: LoadKind) -> Operand {
+    fn read(&mut self, (slot, start): SlotByte, kind: LoadKind) -> Operand {
         let size = kind.size();
         let pieces = self.pieces.overlapping((slot, start), size.bytes());
         if let &[piece] = pieces
@@ -156,7 +158,7 @@ impl Rewriter<'_> {
         }
     }
 
-    fn write(&mut self, (slot, start): Place, size: Size, value: Operand) {
+    fn write(&mut self, (slot, start): SlotByte, size: Size, value: Operand) {
         let pieces = self.pieces.overlapping((slot, start), size.bytes());
         if size == Size::Pair && !matches!(pieces, [piece] if piece.is_exactly(start, size)) {
             for (start, half) in [(start, Operation::Low), (start + 4, Operation::High)] {

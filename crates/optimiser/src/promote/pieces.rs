@@ -3,7 +3,7 @@
 use cranelift_entity::SecondaryMap;
 use fxa_ir::{Function, InstKind, LoadKind, Operand, Size, Slot, Space};
 
-use super::Place;
+use super::SlotByte;
 use crate::{Variable, Variables};
 
 /// An object that is copied from in larger parts than this stays in memory, or a copy of it would
@@ -70,7 +70,7 @@ struct Survey<'a> {
     function: &'a Function,
     usages: SecondaryMap<Slot, Usage>,
     /// The copies from one stack object to another, with their sizes.
-    copies: Vec<(Place, Place, u32)>,
+    copies: Vec<(SlotByte, SlotByte, u32)>,
 }
 
 impl<'a> Survey<'a> {
@@ -86,7 +86,7 @@ impl<'a> Survey<'a> {
     }
 
     /// Counts an access as plain if it is within a stack object.
-    fn touch(&mut self, address: Operand, bytes: u32) -> Option<Place> {
+    fn touch(&mut self, address: Operand, bytes: u32) -> Option<SlotByte> {
         let Operand::Slot(slot, start) = address else { return None };
         let (object, start) = (&self.function.slots[slot], u32::try_from(start).ok()?);
         (start.checked_add(bytes)? <= object.size && !object.demands_entry_scheme).then(|| {
@@ -103,7 +103,7 @@ impl<'a> Survey<'a> {
         }
     }
 
-    fn touch_range(&mut self, address: Operand, bytes: u32) -> Option<Place> {
+    fn touch_range(&mut self, address: Operand, bytes: u32) -> Option<SlotByte> {
         let (slot, start) = self.touch(address, bytes)?;
         self.usages[slot].boundaries.extend([start, start + bytes]);
         Some((slot, start))
@@ -111,7 +111,9 @@ impl<'a> Survey<'a> {
 
     fn note(&mut self, kind: &InstKind) {
         match *kind {
-            InstKind::Load { kind, address, volatile: false, .. } => self.touch_scalar(address, kind),
+            InstKind::Load { kind, address, volatile: false, .. } => {
+                self.touch_scalar(address, kind)
+            }
             InstKind::Store { size, address, volatile: false, .. } => {
                 self.touch_scalar(address, size.unsigned());
             }
@@ -248,7 +250,7 @@ impl Pieces {
     }
 
     /// Where `address` is, if it is in a promoted object.
-    pub fn place(&self, address: Operand) -> Option<Place> {
+    pub fn place(&self, address: Operand) -> Option<SlotByte> {
         match address {
             Operand::Slot(slot, start) if self.0[slot].is_some() => Some((slot, start as u32)),
             _ => None,
@@ -256,14 +258,14 @@ impl Pieces {
     }
 
     /// The pieces that share a byte with the `bytes` from a place.
-    pub fn overlapping(&self, (slot, start): Place, bytes: u32) -> &[Piece] {
+    pub fn overlapping(&self, (slot, start): SlotByte, bytes: u32) -> &[Piece] {
         let pieces = self.0[slot].as_deref().unwrap_or_default();
         let pieces = &pieces[pieces.partition_point(|piece| piece.end() <= start)..];
         &pieces[..pieces.partition_point(|piece| piece.start < start + bytes)]
     }
 
     /// The accesses that cover what has a piece in the `bytes` from a place, by distance from it.
-    pub fn chunks(&self, (slot, start): Place, bytes: u32) -> Vec<(u32, LoadKind)> {
+    pub fn chunks(&self, (slot, start): SlotByte, bytes: u32) -> Vec<(u32, LoadKind)> {
         let mut chunks = Vec::new();
         for piece in self.overlapping((slot, start), bytes) {
             let (first, end) = (piece.start.max(start), piece.end().min(start + bytes));

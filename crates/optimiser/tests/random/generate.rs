@@ -4,8 +4,8 @@
 use fxa_ir::Operation::*;
 use fxa_ir::{
     Block, Builder, Call, Case, Comparison, Data, Definition, Function, Inlining, InstKind,
-    Linkage, LoadKind, Location, Module, Object, Operand, Operation, Signature, Size, Space, Spaces, Stream,
-    Symbol, Terminator, Width,
+    Linkage, LoadKind, Location, Module, Object, Operand, Operation, Signature, Size, Space,
+    Spaces, Stream, Symbol, Terminator, Width,
 };
 use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::{Rng, SeedableRng};
@@ -32,8 +32,9 @@ const NUMBERS: &[i64] =
 pub fn program(seed: u64) -> Module {
     let mut random = ChaCha8Rng::seed_from_u64(seed);
     let mut module = Module::default();
-    let uses_public_memory = seed % 3 == 0;
-    let spaces: &[_] = if uses_public_memory { &[Space::Keyed, Space::Public] } else { &[Space::Keyed] };
+    let uses_public_memory = seed.is_multiple_of(3);
+    let spaces: &[_] =
+        if uses_public_memory { &[Space::Keyed, Space::Public] } else { &[Space::Keyed] };
     let mut global = |module: &mut Module| {
         let contents = (0..OBJECT_BYTES).map(|_| random.next_u32() as u8).collect();
         let object = Object::opaque(OBJECT_BYTES, 4);
@@ -212,7 +213,8 @@ impl Generator<'_> {
             (1..=3, _) => {
                 use LoadKind::{I8, I16, Pair, U8, U16, Word};
                 let (address, kind) = (self.address(), self.pick(&[I8, U8, I16, U16, Word, Word]));
-                return self.load_from_object(if width == Width::Pair { Pair } else { kind }, address);
+                return self
+                    .load_from_object(if width == Width::Pair { Pair } else { kind }, address);
             }
             (4, Width::Word) => {
                 let (comparison, operands) = self.test(deeper);
@@ -247,10 +249,11 @@ impl Generator<'_> {
         let mut gathered = Operand::Word(0);
         for (at, shift) in (0..).zip(self.byte_shifts()) {
             let address = self.out.displace(start, at as i32);
-            let byte = source.map(|kind| self.load_from_object(kind, address)).unwrap_or_else(|| {
-                let shifted = self.out.compute(Srl, &[word, Operand::Word(8 * at)]);
-                self.out.compute(And, &[shifted, Operand::Word(0xff)])
-            });
+            let byte =
+                source.map(|kind| self.load_from_object(kind, address)).unwrap_or_else(|| {
+                    let shifted = self.out.compute(Srl, &[word, Operand::Word(8 * at)]);
+                    self.out.compute(And, &[shifted, Operand::Word(0xff)])
+                });
             let placed = self.out.compute(Sll, &[byte, shift]);
             gathered = self.out.compute(Or, &[gathered, placed]);
         }

@@ -136,7 +136,9 @@ impl GccFlags {
             "-L" => self.library_dirs.push(value.into()),
             "-l" => self.libraries.push(value),
             "-Xlinker" => self.linker_flags.push(text()?.into()),
-            "-Z" if value == "list-passes" => self.answer = Some(Compiler::unstable_optional_passes().join("\n")),
+            "-Z" if value == "list-passes" => {
+                self.answer = Some(Compiler::unstable_optional_passes().join("\n"))
+            }
             "-Z" if value == "emit-ir" => return self.apply_for_cc("-Zemit-ir"),
             "-Z" => _ = compiler.unstable_option(text()?).map_err(anyhow::Error::msg)?,
             "-x" if value == "c" || value == "none" => {}

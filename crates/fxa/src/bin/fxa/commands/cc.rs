@@ -91,7 +91,11 @@ impl Cc {
 
     fn emit_ir(&self, gcc: GccFlags) -> Result<()> {
         ensure!(
-            !(self.objects || self.assembly || self.preprocess || self.explain_memory || gcc.syntax_only)
+            !(self.objects
+                || self.assembly
+                || self.preprocess
+                || self.explain_memory
+                || gcc.syntax_only)
                 && gcc.dependencies.mode.is_none(),
             "`-Zemit-ir` writes the linked program as IR, and nothing else"
         );
