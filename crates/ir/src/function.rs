@@ -3,7 +3,7 @@
 use cranelift_entity::{PrimaryMap, entity_impl};
 use fxa_isa::Width;
 
-use crate::{Inst, Location, Object, Operand, Role, Terminator};
+use crate::{Inst, Location, Object, Operand, Terminator};
 
 /// The result of an instruction, or a parameter of a block.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -57,8 +57,6 @@ pub struct Attributes {
     pub inlining: Inlining,
     /// Whether [`Terminator::Resume`] may return from it again, as from `setjmp`.
     pub returns_twice: bool,
-    /// What the C library declares it to be.
-    pub role: Option<Role>,
 }
 
 /// A function's code.

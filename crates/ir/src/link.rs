@@ -269,6 +269,7 @@ impl Linker<'_> {
         Some(*self.imported.entry(source).or_insert_with(|| {
             let data = &self.inputs[source.0].symbols[source.1];
             let symbol = self.output.add(&data.name, Linkage::Internal, Definition::Undefined);
+            self.output.symbols[symbol].role = data.role;
             self.pending.push((source, symbol));
             symbol
         }))

@@ -74,6 +74,9 @@ pub struct SymbolData {
     pub linkage: Linkage,
     /// What it stands for.
     pub definition: Definition,
+    /// What the C library declares it to be. This is the symbol's and not the function's, so that
+    /// a copy which a pass makes and rewrites has none.
+    pub role: Option<Role>,
 }
 
 /// How the linker treats a symbol.
@@ -207,7 +210,7 @@ impl Definition {
 impl Module {
     /// Adds a symbol.
     pub fn add(&mut self, name: &str, linkage: Linkage, definition: Definition) -> Symbol {
-        self.symbols.push(SymbolData { name: name.to_owned(), linkage, definition })
+        self.symbols.push(SymbolData { name: name.to_owned(), linkage, definition, role: None })
     }
 
     /// The code of `symbol`, if this module defines it as a function.
@@ -242,7 +245,9 @@ impl Module {
 
     /// What the C library declares `symbol` to be. A program's own function has no role.
     pub fn role(&self, symbol: Symbol) -> Option<Role> {
-        self.function(symbol)?.attributes.role.filter(|_| self.is_library(symbol))
+        self.symbols[symbol]
+            .role
+            .filter(|_| self.function(symbol).is_some() && self.is_library(symbol))
     }
 
     /// Every function defined.

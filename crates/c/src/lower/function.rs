@@ -63,7 +63,6 @@ impl<'u> Lowerer<'u> {
         let mut function = ir::Function::new(signature, self.location(global.span));
         function.attributes.inlining = global.properties.inlining;
         function.attributes.returns_twice = global.properties.returns_twice;
-        function.attributes.role = global.properties.role;
         let mut arguments = function.parameters().to_vec().into_iter().map(Operand::Value);
         let result_address = if returns_aggregate { arguments.next() } else { None };
         let (saved, storage, blocks, dispatchers, unfilled, located) = Default::default();

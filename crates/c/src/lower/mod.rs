@@ -79,7 +79,12 @@ pub(crate) fn lower(cx: &Context, tokens: &[Token], unit: &Unit) -> Result<Modul
                 return Err(TooLarge(tokens[unit.globals[global].span.first as usize]));
             }
             definition.for_each_reference(|used, _| needed.push(used));
-            lowerer.module.symbols[symbol].definition = definition;
+            let data = &mut lowerer.module.symbols[symbol];
+            data.role = unit.globals[global]
+                .properties
+                .role
+                .filter(|_| matches!(definition, ir::Definition::Function(_)));
+            data.definition = definition;
         }
     }
     Ok(lowerer.module)

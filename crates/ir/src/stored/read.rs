@@ -73,7 +73,8 @@ impl Attribute {
             Self::Conversion(characters) => ir::Role::Conversion(characters.into_iter().collect()),
             Self::FormatPiece => ir::Role::FormatPiece,
         };
-        module.function_mut(symbol).ok_or(Malformed)?.attributes.role = Some(role);
+        module.function(symbol).ok_or(Malformed)?;
+        module.symbols[symbol].role = Some(role);
         Ok(())
     }
 }
@@ -86,7 +87,7 @@ impl Symbol {
             Definition::Data(data) => ir::Definition::Data(Box::new(data.into())),
             Definition::Alias(target) => ir::Definition::Alias(id(target)),
         };
-        Ok(ir::SymbolData { name: self.name, linkage: self.linkage.into(), definition })
+        Ok(ir::SymbolData { name: self.name, linkage: self.linkage.into(), definition, role: None })
     }
 }
 
@@ -139,11 +140,7 @@ impl Function {
             (each::<_, ir::Width, _>(self.parameters), self.result.map(Into::into));
         Ok(ir::Function {
             signature: ir::Signature { parameters, result, variadic },
-            attributes: ir::Attributes {
-                inlining: self.inlining.into(),
-                returns_twice,
-                role: None,
-            },
+            attributes: ir::Attributes { inlining: self.inlining.into(), returns_twice },
             blocks: self.blocks.into_iter().map(Block::read).collect::<Result<_>>()?,
             values: each::<_, ir::Width, _>(self.values),
             slots: each::<_, ir::Object, _>(self.slots),

@@ -34,7 +34,8 @@ impl Unit {
         let mut attributes: Vec<_> =
             declared_secret.iter().map(|symbol| (symbol.as_u32(), Attribute::Secret)).collect();
         let symbols =
-            symbols.iter().map(|(symbol, ir::SymbolData { name, linkage, definition })| {
+            symbols.iter().map(|(symbol, ir::SymbolData { name, linkage, definition, role })| {
+                attributes.extend(role.map(|role| (symbol.as_u32(), role.into())));
                 let definition =
                     Definition::of(definition, |it| attributes.push((symbol.as_u32(), it)));
                 Symbol { name: name.clone(), linkage: (*linkage).into(), definition }
@@ -54,7 +55,7 @@ impl Definition {
     fn of(definition: &ir::Definition, attribute: impl FnMut(Attribute)) -> Self {
         match definition {
             ir::Definition::Undefined => Self::Undefined,
-            ir::Definition::Function(function) => Self::Function(Function::of(function, attribute)),
+            ir::Definition::Function(function) => Self::Function(Function::of(function)),
             ir::Definition::Data(data) => Self::Data(Data::of(data, attribute)),
             ir::Definition::Alias(target) => Self::Alias(target.as_u32()),
             ir::Definition::HeapStart | ir::Definition::Storm(_) => panic!("{ONLY_LINKED}"),
@@ -119,11 +120,10 @@ impl From<ir::Role> for Attribute {
 }
 
 impl Function {
-    fn of(function: &ir::Function, attribute: impl FnOnce(Attribute)) -> Self {
+    fn of(function: &ir::Function) -> Self {
         let ir::Function { signature, attributes, blocks, values, slots, location } = function;
         let ir::Signature { ref parameters, result, variadic } = *signature;
-        let ir::Attributes { inlining, returns_twice, role } = *attributes;
-        role.map(Attribute::from).map(attribute);
+        let ir::Attributes { inlining, returns_twice } = *attributes;
         Self {
             parameters: each(parameters.iter().copied()),
             result: result.map(Into::into),

@@ -288,7 +288,9 @@ impl Parser {
         let is_function = head.word_as(Some) == Some("function");
         let symbol = self.defined_symbol(&mut head).map_err(on(number))?;
         self.module.symbols[symbol].definition = if is_function {
-            Definition::Function(FunctionParser::parse(self, (number, head), body)?.into())
+            let (function, role) = FunctionParser::parse(self, (number, head), body)?;
+            self.module.symbols[symbol].role = role;
+            Definition::Function(function.into())
         } else {
             let mut data = self.data(head).map_err(on(number))?;
             for &(number, line) in body {

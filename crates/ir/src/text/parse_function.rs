@@ -27,8 +27,8 @@ impl<'a> FunctionParser<'a> {
         module: &'a mut Parser,
         (start, head): Line,
         body: &[Line],
-    ) -> std::result::Result<Function, ParseError> {
-        let function = heading(module, head).map_err(on(start))?;
+    ) -> std::result::Result<(Function, Option<Role>), ParseError> {
+        let (function, role) = heading(module, head).map_err(on(start))?;
         let (blocks, slots) = Default::default();
         let mut parser = Self { module, function, blocks, slots, open: None };
         for &(number, mut line) in body {
@@ -51,7 +51,7 @@ impl<'a> FunctionParser<'a> {
             .ok_or_else(|| on(start)("there is no block".into()))?;
         function.signature.parameters =
             entry.parameters.iter().map(|&v| function.values[v]).collect();
-        Ok(function)
+        Ok((function, role))
     }
 
     fn require_closed(&self) -> Result<()> {
@@ -240,17 +240,20 @@ impl<'a> FunctionParser<'a> {
 }
 
 /// A function with no blocks yet. Its parameters are to be those of the first.
-fn heading(module: &Parser, mut line: Cursor) -> Result<Function> {
+fn heading(module: &Parser, mut line: Cursor) -> Result<(Function, Option<Role>)> {
     let result = line.after("->", Cursor::require_keyword)?;
     let signature = Signature { parameters: Vec::new(), result, variadic: line.eat("variadic") };
     let attributes = Attributes {
         inlining: line.keyword().unwrap_or_default(),
         returns_twice: line.eat("returns_twice"),
-        role: role(&mut line)?,
     };
+    let role = role(&mut line)?;
     let location = module.location(&mut line)?;
     line.end()?;
-    Ok(Function { attributes, blocks: PrimaryMap::new(), ..Function::new(signature, location) })
+    Ok((
+        Function { attributes, blocks: PrimaryMap::new(), ..Function::new(signature, location) },
+        role,
+    ))
 }
 
 fn role(line: &mut Cursor) -> Result<Option<Role>> {

@@ -230,11 +230,11 @@ impl Printer {
         function: &Function,
     ) -> fmt::Result {
         let Function { signature, attributes, blocks, slots, location, values: _ } = function;
-        let crate::Attributes { inlining, returns_twice, role } = *attributes;
+        let crate::Attributes { inlining, returns_twice } = *attributes;
         write!(f, "function {}{}", self.symbol(symbol), keyword(data.linkage))?;
         write!(f, "{}", optional("-> ", signature.result.and_then(Keyword::word)))?;
         write!(f, "{}{}", flag(signature.variadic, "variadic"), keyword(inlining))?;
-        let role = role.map(|role| match role {
+        let role = data.role.map(|role| match role {
             Role::Builtin(builtin) => format!("builtin{}", keyword(builtin)),
             Role::FormatReader => "format_reader".to_owned(),
             Role::Format(parameter) => format!("format {parameter}"),
