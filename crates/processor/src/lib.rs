@@ -27,9 +27,9 @@ mod processor;
 mod reference;
 mod registers;
 mod report;
-mod shortcut;
 mod step;
 mod streaming;
+mod threading;
 mod trace;
 
 pub use engine::Engine;

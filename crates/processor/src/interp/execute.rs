@@ -23,7 +23,7 @@ type Flow = Result<(), Leave>;
 
 /// Where an access starts in the cache's mapping, and its line.
 #[derive(Clone, Copy)]
-struct Place(usize, LineNumber);
+struct Hit(usize, LineNumber);
 
 /// No run goes further than this at once, so that a deadline fits an address.
 const MAX_STEPS: u64 = 1 << 20;
@@ -343,7 +343,7 @@ impl<'a, const WIDE: bool> Cursor<'a, WIDE> {
     /// Where the bytes at `r1 + k` are in the cache. An access that cannot be served from one frame
     /// leaves: it crosses lines, or faults, or there is no cache.
     #[inline(always)]
-    fn locate(&mut self, space: Space, k: u32, size: Size) -> Result<Place, Leave> {
+    fn locate(&mut self, space: Space, k: u32, size: Size) -> Result<Hit, Leave> {
         let address = self.operand(0).wrapping_add(k);
         let within = address as usize % LINE_BYTES;
         let misaligned = space == Space::Plain && !address.is_multiple_of(4);
@@ -358,11 +358,11 @@ impl<'a, const WIDE: bool> Cursor<'a, WIDE> {
             std::hint::cold_path();
             entry = self.memory.fill(space, address).ok_or(Leave)?;
         }
-        Ok(Place(self.cache.place(entry, address), line))
+        Ok(Hit(self.cache.place(entry, address), line))
     }
 
     #[inline(always)]
-    fn read(&self, Place(place, _): Place, size: Size) -> u64 {
+    fn read(&self, Hit(place, _): Hit, size: Size) -> u64 {
         let (mut bytes, length) = ([0; 8], size.bytes() as usize);
         // SAFETY: `locate` gave a place with `size` bytes of one frame after it.
         unsafe { self.cache.base.add(place).copy_to_nonoverlapping(bytes.as_mut_ptr(), length) };
@@ -371,7 +371,7 @@ impl<'a, const WIDE: bool> Cursor<'a, WIDE> {
 
     /// Stores `r2 − k2`.
     #[inline(always)]
-    fn store_at(&mut self, Place(place, line): Place, size: Size, k2: &[u32]) -> Flow {
+    fn store_at(&mut self, Hit(place, line): Hit, size: Size, k2: &[u32]) -> Flow {
         let value = self.registers.nominal(self.entry().operands[1], size.width(), k2);
         let (bytes, length) = (value.to_le_bytes(), size.bytes() as usize);
         // SAFETY: `locate` gave a place with `size` bytes of one frame after it, and each line has

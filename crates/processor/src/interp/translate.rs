@@ -5,7 +5,7 @@ use zeroize::Zeroize;
 
 use super::entry::{Entry, Kind};
 use crate::code::Decoded;
-use crate::shortcut::Shortcut;
+use crate::threading::ThreadedJump;
 
 /// An entry for each instruction, then a [`Kind::Leave`]. No entry jumps or reads outside them.
 pub(super) struct Translation {
@@ -34,7 +34,7 @@ impl Translation {
                 entries[pc].kind.then(entries[pc + 1].kind).unwrap_or(entries[pc].kind);
         }
         let longest_run = code.split(always_jumps).map(<[_]>::len).max().unwrap_or(0);
-        Self { entries, overshoot: longest_run as u64 + 1 + u64::from(Shortcut::MAX_STEPS) }
+        Self { entries, overshoot: longest_run as u64 + 1 + u64::from(ThreadedJump::MAX_STEPS) }
     }
 }
 
@@ -57,7 +57,7 @@ fn translate(code: &[Decoded], pc: Pc, instruction: &Decoded) -> Entry {
     match op {
         Op::Compute(Operation::Add) if operands == [Register::ZER; 3] => {
             entry.kind = Kind::Constant;
-            if let Shortcut { to, steps, load: Some(_) } = Shortcut::find(code, pc) {
+            if let ThreadedJump { to, steps, load: Some(_) } = ThreadedJump::find(code, pc) {
                 (entry.kind, entry.steps) = (Kind::Arm, steps);
                 entry.set_distance(to.wrapping_sub(pc + Pc::from(steps)) as i32);
             }

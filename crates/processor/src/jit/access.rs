@@ -12,8 +12,8 @@ use fxa_cipher::{LINE_BYTES, LineNumber, Space};
 use fxa_isa::{Op, Pc, Register, Size, Width};
 
 use super::arithmetic::extend;
-use super::emitter::Place;
-use super::registers::{Held, Number, Source, integer};
+use super::emitter::HostAddress;
+use super::registers::{Number, Source, Symbolic, integer};
 use super::scout::{note_miss, note_store};
 use super::state::{NO_RETURN, State};
 use super::translate::Translator;
@@ -35,11 +35,11 @@ struct Access {
 
 impl Translator<'_> {
     pub(super) fn access(&mut self, pc: Pc, transfer: Transfer) {
-        let instruction = *self.flow.at(pc);
+        let instruction = *self.cfg.at(pc);
         let Decoded { result, operands, constants, .. } = instruction;
         let Transfer { space, size, is_store } = transfer;
         let (e, width, keyed) = (&mut self.emitter, size.width(), space.is_keyed());
-        let is_float = self.needs.float_loads.binary_search(&pc).is_ok();
+        let is_float = self.liveness.float_loads.binary_search(&pc).is_ok();
         let ty = match size {
             Size::Byte => I8,
             Size::Half => I16,
@@ -65,7 +65,7 @@ impl Translator<'_> {
         let address = self.registers.get(e, operands[0]).plus(displacement);
         let has_lanes = !keyed && self.registers.high.exist();
         let access = Access { transfer, instruction, ty, stored, has_lanes };
-        let loaded = match place_in_frame(address, transfer) {
+        let loaded = match offset_in_frame(address, transfer) {
             Some((place, offset)) => {
                 let place = self.emitter.element(window::PLACE + offset, place, 0);
                 self.transfer_cached(&access, place)
@@ -81,7 +81,7 @@ impl Translator<'_> {
         }
     }
 
-    fn look_up(&mut self, pc: Pc, access: &Access, address: Held) -> Option<Value> {
+    fn look_up(&mut self, pc: Pc, access: &Access, address: Symbolic) -> Option<Value> {
         let e = &mut self.emitter;
         let Transfer { space, size, is_store } = access.transfer;
         let first_line = LineNumber::containing(space, 0).get() as usize;
@@ -111,12 +111,12 @@ impl Translator<'_> {
             || matches!(number, Number::Known(at) if at & misalignment == 0)
         {
             e.leave_unless(entry, slow);
-            Place(e.ins().iadd(entry, wide), -(CacheView::PRESENT as i32))
+            HostAddress(e.ins().iadd(entry, wide), -(CacheView::PRESENT as i32))
         } else {
             // The low bits of this are all set if the line is absent, and else clear.
             let distance = e.add(entry, CacheView::PRESENT.wrapping_neg());
             let both = e.ins().bor(distance, wide);
-            let fails = if space.is_keyed() && (size == Size::Pair || self.style.unaligned) {
+            let fails = if space.is_keyed() && (size == Size::Pair || self.assumptions.unaligned) {
                 let within = e.ins().band_imm_u(both, LINE_BYTES as i64 - 1);
                 let last = LINE_BYTES as i64 - i64::from(size.bytes());
                 e.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, within, last)
@@ -125,7 +125,7 @@ impl Translator<'_> {
                 e.ins().icmp_imm_u(IntCC::NotEqual, low, 0)
             };
             e.leave_if(fails, slow);
-            Place(e.ins().iadd(distance, wide), 0)
+            HostAddress(e.ins().iadd(distance, wide), 0)
         };
         let before = access.has_lanes.then(|| self.registers.high.clone());
         let loaded = self.transfer_cached(access, host);
@@ -150,7 +150,7 @@ impl Translator<'_> {
         loaded.map(|loaded| e.parameter(done, e.type_of(loaded)))
     }
 
-    fn transfer_cached(&mut self, access: &Access, place: Place) -> Option<Value> {
+    fn transfer_cached(&mut self, access: &Access, place: HostAddress) -> Option<Value> {
         if self.target.scouts && access.transfer.is_store {
             note_store(&mut self.emitter, place);
         }
@@ -191,7 +191,12 @@ impl Translator<'_> {
     }
 
     /// Moves the bytes at `place` and the high lanes at `lanes`. Returns what a load gives.
-    fn transfer(&mut self, access: &Access, place: Place, lanes: Option<Place>) -> Option<Value> {
+    fn transfer(
+        &mut self,
+        access: &Access,
+        place: HostAddress,
+        lanes: Option<HostAddress>,
+    ) -> Option<Value> {
         let (e, high) = (&mut self.emitter, &mut self.registers.high);
         let Decoded { op, result, operands, .. } = access.instruction;
         let halves = |register: Register, width: Width| {
@@ -219,8 +224,8 @@ impl Translator<'_> {
 }
 
 /// The checked place in the window that an access is just above, and by how much.
-fn place_in_frame(address: Held, transfer: Transfer) -> Option<(Value, usize)> {
-    let Source::Frame { place, span } = address.source else { return None };
+fn offset_in_frame(address: Symbolic, transfer: Transfer) -> Option<(Value, usize)> {
+    let Source::Frame { offset: place, span } = address.source else { return None };
     let offset = address.bias.wrapping_sub(window::START);
     let inside = offset.checked_add(transfer.size.bytes()).is_some_and(|end| end <= span);
     (transfer.space == Space::Plain && inside && offset.is_multiple_of(4))

@@ -104,7 +104,7 @@ impl Backend {
 
     /// A C function of an entry's number and a unit's address, which calls that unit and
     /// lets it use `stack_bytes` of the host's stack.
-    pub fn way_in(&mut self, state: *mut State, stack_bytes: u64) -> Option<HostCode> {
+    pub fn trampoline(&mut self, state: *mut State, stack_bytes: u64) -> Option<HostCode> {
         let host = self.isa.default_call_conv();
         self.compile(|function| {
             function.signature = signature(host, &[I32, I64], &[I32]);
@@ -118,7 +118,7 @@ impl Backend {
     }
 
     /// A function of [`preserving_signature`] that runs the slow path on `state`.
-    pub fn way_out(&mut self, state: *mut State) -> Option<HostCode> {
+    pub fn slow_path_stub(&mut self, state: *mut State) -> Option<HostCode> {
         let host = self.isa.default_call_conv();
         self.compile(|function| {
             function.signature = preserving_signature();

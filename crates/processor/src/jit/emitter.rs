@@ -22,9 +22,9 @@ pub(super) fn type_of(scalar: Scalar) -> Type {
 
 /// A host address: a value plus a constant.
 #[derive(Clone, Copy)]
-pub(super) struct Place(pub Value, pub i32);
+pub(super) struct HostAddress(pub Value, pub i32);
 
-impl Place {
+impl HostAddress {
     pub fn plus(self, bytes: usize) -> Self {
         Self(self.0, self.1 + i32::try_from(bytes).expect("displacements are below 2 GiB"))
     }
@@ -142,30 +142,30 @@ impl<'f> Emitter<'f> {
         }
     }
 
-    /// The place that is `offset` bytes into the cache's mapping.
-    pub fn field(&self, offset: usize) -> Place {
-        Place(self.base, 0).plus(offset)
+    /// The address that is `offset` bytes into the cache's mapping.
+    pub fn field(&self, offset: usize) -> HostAddress {
+        HostAddress(self.base, 0).plus(offset)
     }
 
     /// The same, `index << shift` further on.
-    pub fn element(&mut self, offset: usize, index: Value, shift: i64) -> Place {
+    pub fn element(&mut self, offset: usize, index: Value, shift: i64) -> HostAddress {
         let scaled = if shift == 0 { index } else { self.ins().ishl_imm_u(index, shift) };
         let base = self.base;
         let pointer = self.ins().iadd(base, scaled);
         // The high lanes of a large cache lie beyond the reach of a displacement.
         let far = if offset > i32::MAX as usize - 4096 { offset } else { 0 };
-        Place(self.add(pointer, far as u64), 0).plus(offset - far)
+        HostAddress(self.add(pointer, far as u64), 0).plus(offset - far)
     }
 
-    pub fn load(&mut self, ty: Type, Place(pointer, offset): Place) -> Value {
+    pub fn load(&mut self, ty: Type, HostAddress(pointer, offset): HostAddress) -> Value {
         self.ins().load(ty, FLAGS, pointer, offset)
     }
 
-    pub fn store(&mut self, value: Value, Place(pointer, offset): Place) {
+    pub fn store(&mut self, value: Value, HostAddress(pointer, offset): HostAddress) {
         self.ins().store(FLAGS, value, pointer, offset);
     }
 
-    pub fn store_constant(&mut self, ty: Type, bits: u64, place: Place) {
+    pub fn store_constant(&mut self, ty: Type, bits: u64, place: HostAddress) {
         let value = self.constant(ty, bits);
         self.store(value, place);
     }

@@ -10,8 +10,8 @@ use cranelift_codegen::ir::{InstBuilder, Type, Value};
 use fxa_cipher::{Masked, OffsetBits};
 use fxa_isa::Register;
 
-use super::emitter::{Emitter, Place};
-use super::needs::{Set, members};
+use super::emitter::{Emitter, HostAddress};
+use super::liveness::{RegisterSet, members};
 use super::state::State;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -31,7 +31,7 @@ pub(super) struct HighLanes {
     lanes: Vec<Lane>,
 }
 
-fn home(emitter: &Emitter, register: Register) -> Place {
+fn home(emitter: &Emitter, register: Register) -> HostAddress {
     emitter.field(offset_of!(State, high) + size_of::<u128>() * register.index())
 }
 
@@ -106,15 +106,15 @@ impl HighLanes {
         emitter.ins().iadd(at_home, known)
     }
 
-    /// Gives a register the lane that is at `place`.
-    pub fn load(&mut self, emitter: &mut Emitter, register: Register, place: Place) {
-        let lane = emitter.load(self.ty, place);
+    /// Gives a register the lane that is at `host`.
+    pub fn load(&mut self, emitter: &mut Emitter, register: Register, host: HostAddress) {
+        let lane = emitter.load(self.ty, host);
         emitter.store(lane, home(emitter, register));
         self.lanes[register.index()] = Lane::HOME;
     }
 
     /// Brings the homes of some registers up to date.
-    pub fn send_home(&mut self, emitter: &mut Emitter, registers: Set) {
+    pub fn send_home(&mut self, emitter: &mut Emitter, registers: RegisterSet) {
         for register in members(if self.exist() { registers } else { 0 }) {
             if self.lanes[register.index()] != Lane::HOME {
                 let lane = self.value(emitter, register);
@@ -125,15 +125,15 @@ impl HighLanes {
     }
 
     /// Takes the homes of some registers to be up to date.
-    pub fn forget(&mut self, registers: Set) {
+    pub fn forget(&mut self, registers: RegisterSet) {
         for register in members(if self.exist() { registers } else { 0 }) {
             self.lanes[register.index()] = Lane::HOME;
         }
     }
 
     /// The registers whose lanes are the same here and in `other`.
-    pub fn agreeing(&self, other: &Self) -> Set {
+    pub fn agreeing(&self, other: &Self) -> RegisterSet {
         let pairs = self.lanes.iter().zip(&other.lanes).enumerate();
-        pairs.fold(0, |set, (index, (own, other))| set | Set::from(own == other) << index)
+        pairs.fold(0, |set, (index, (own, other))| set | RegisterSet::from(own == other) << index)
     }
 }

@@ -7,14 +7,14 @@ use fxa_isa::{Comparison, Op, Operation, Pc, Register, Width};
 
 use super::arithmetic::{compare, evaluate};
 use super::emitter::type_of;
-use super::registers::{Held, Number, Source};
+use super::registers::{Number, Source, Symbolic};
 use super::translate::Translator;
 use crate::code::{Addends, Decoded};
 
 impl Translator<'_> {
     /// Translates the instruction at `pc`, which does not jump. It does not count the step.
     pub(super) fn instruction(&mut self, pc: Pc) {
-        let instruction = self.flow.at(pc);
+        let instruction = self.cfg.at(pc);
         let Decoded { op, result, operands: [a, b, _], constants, .. } = *instruction;
         match op {
             Op::Compute(operation @ (Operation::Add | Operation::Sub)) => {
@@ -43,7 +43,7 @@ impl Translator<'_> {
 
     /// Gives the result of the instruction at `pc` the high lanes of its constants.
     pub(super) fn set_high_lanes(&mut self, pc: Pc, width: Width) {
-        for (register, addend) in self.flow.at(pc).result.words(width).zip(self.addends(pc)) {
+        for (register, addend) in self.cfg.at(pc).result.words(width).zip(self.addends(pc)) {
             self.registers.high.set(register, addend);
         }
     }
@@ -62,13 +62,13 @@ impl Translator<'_> {
             (source, Source::Zero) => source,
             (Source::Zero, source) if !subtracts => source,
             _ => {
-                let [x, y] = [a, b].map(|held| held.source_value(e));
+                let [x, y] = [a, b].map(|words| words.source_value(e));
                 Source::Word(if subtracts { e.ins().isub(x, y) } else { e.ins().iadd(x, y) })
             }
         };
         let bias =
             if subtracts { a.bias.wrapping_sub(b.bias) } else { a.bias.wrapping_add(b.bias) };
-        self.registers.set(result, Held { source, bias }.plus(addend.low()));
+        self.registers.set(result, Symbolic { source, bias }.plus(addend.low()));
         self.registers.high.combine(e, result, operands, subtracts, addend);
     }
 
@@ -101,7 +101,7 @@ impl Translator<'_> {
             let b = b.plus(branch.constants[0]);
             // Taking one side's constant off both leaves the other side's alone to be added.
             let [a, b] = if a.source == Source::Zero { [b, a] } else { [a, b] };
-            [a, b].map(|held| held.plus(a.bias.wrapping_neg()).number(e))
+            [a, b].map(|words| words.plus(a.bias.wrapping_neg()).number(e))
         } else {
             let [a, b, _] = self.nominals(branch);
             [a, b]

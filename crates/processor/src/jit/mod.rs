@@ -1,29 +1,43 @@
 //! The `jit` engine: the interpreter, with its hot code translated to the host's by Cranelift.
 //!
 //! It sees only the job, and assumes nothing that it does not check. `units.rs` cuts the code into
-//! units and says when one is hot. The parts of it that have run then go through these stages:
+//! *units*, which are functions as far as the code shows, and keeps the hotness of each. The parts
+//! of a hot unit that have run then go through these stages:
 //!
-//! 1. `flow` finds its blocks, and folds the twin arms of each condition into one branch.
-//! 2. `needs` and `stack` work out which registers each block needs, and where its spills are.
+//! 1. `cfg` finds its blocks, and threads each garbled condition into one branch.
+//! 2. `liveness` finds the registers that are live into each block, and hints at their best form.
+//!    `stack` finds the spills that one check of `sp` covers.
 //! 3. `translate` writes a Cranelift function, with `instruction`, `arithmetic` and `access`.
 //!    `registers`, `high_lanes` and `join` keep the offsets as known constants, so they cost nothing.
 //! 4. `backend` compiles it, and `native` runs it. `scout` runs ahead of it when it misses often.
 //!
-//! Wherever translated code leaves, every register has the word that the reference engine would
-//! have. The one exception is a fault in an access, after which no run can go on or be saved. It
-//! keeps clear of the step and memory limits, and leaves the last steps to the interpreter.
+//! Take `x * x + 1`, with `x` in `t0` under offset 70. The translator runs it on symbols:
+//!
+//! ```text
+//! instruction               Cranelift            what the translator knows
+//!                           v1 = load home(t0)   t0 = v1
+//! mul t1 t0 t0 [5 70 70]    v2 = iadd v1, -70    t0 = v2 + 70
+//!                           v3 = imul v2, v2     t1 = v3 + 5
+//! add t1 t1 zer [4]                              t1 = v3 + 9, which is x * x + 1 under offset 8
+//! ```
+//!
+//! Translated code is entered at *entry points*: a unit's start, its loop heads, and where its calls
+//! return. It counts steps by the block, and *polls* the count at each entry point. Wherever it
+//! leaves, every register has the word that the reference engine would have. The one exception is a
+//! fault in an access, after which no run can go on or be saved. It keeps clear of the step and
+//! memory limits, and leaves the last steps to the interpreter.
 
 mod access;
 mod arithmetic;
 mod backend;
+mod cfg;
 mod division;
 mod emitter;
-mod flow;
 mod high_lanes;
 mod instruction;
 mod join;
+mod liveness;
 mod native;
-mod needs;
 mod registers;
 mod scout;
 mod stack;
@@ -38,8 +52,8 @@ use fxa_isa::{Op, Pc};
 use fxa_job::{Cause, JobError, UnlockedJob};
 
 use self::native::{Exit, Native};
-use self::scout::Pace;
-use self::units::{Style, Unit};
+use self::scout::Schedule;
+use self::units::{Assumptions, Unit};
 use crate::Options;
 use crate::engine::{Executor, Slice};
 use crate::interp::Interp;
@@ -60,7 +74,7 @@ pub(crate) struct Jit {
     bits: OffsetBits,
     at_once: bool,
     units: Vec<Unit>,
-    pace: Pace,
+    schedule: Schedule,
     /// None until the first unit is hot, and for good on a host that refuses new code.
     native: Option<Native>,
 }
@@ -77,7 +91,7 @@ impl Jit {
             interp,
             bits: job.contents().masking.bits,
             at_once: options.translate_at_once,
-            pace: Pace::default(),
+            schedule: Schedule::default(),
             native: None,
         })
     }
@@ -86,29 +100,29 @@ impl Jit {
     /// whether it took a step.
     fn run_native(&mut self, machine: &mut Machine, slice: Slice) -> Result<bool, Trap> {
         let Some(native) = &self.native else { return Ok(false) };
-        let Some(door) = native.door(machine.pc) else { return Ok(false) };
-        let mut goal = slice.goal.min(slice.limit.saturating_sub(native.stride.steps));
-        if machine.steps >= goal || !native.stride.fits(&machine.memory) {
+        let Some(entry_point) = native.entry_point(machine.pc) else { return Ok(false) };
+        let mut goal = slice.goal.min(slice.limit.saturating_sub(native.interval.steps));
+        if machine.steps >= goal || !native.interval.fits(&machine.memory) {
             return Ok(false);
         }
         machine.memory.open_window().map_err(|cause| Trap::Fault(cause, 0))?;
         let before = machine.steps;
-        let foreseen = self.pace.steps.map(|steps| {
+        let foreseen = self.schedule.steps.map(|steps| {
             goal = goal.min(before.saturating_add(steps));
             self.scout(machine, steps)
         });
         let (Some(native), Interp { code, registers, .. }) = (&mut self.native, &mut self.interp)
         else {
-            unreachable!("there is a door")
+            unreachable!("there is an entry point")
         };
         let misses = machine.memory.misses();
-        let exit = native.run(door, code, registers, machine, goal);
-        self.pace.adjust(machine.steps - before, machine.memory.misses() - misses, foreseen);
+        let exit = native.run(entry_point, code, registers, machine, goal);
+        self.schedule.adjust(machine.steps - before, machine.memory.misses() - misses, foreseen);
         let (unaligned, unaligned_at) = native.unaligned;
         match exit {
             Exit::Resume => {}
             Exit::OutsideWindow => {
-                self.restyle(machine, machine.pc, |style| style.windowed = false)
+                self.deoptimise(machine, machine.pc, |assumptions| assumptions.windowed = false)
             }
             Exit::Return(_) if code.landings.get(machine.pc as usize).is_some_and(|to| to.ret) => {}
             Exit::Return(from) => {
@@ -122,7 +136,7 @@ impl Jit {
             }
         }
         if unaligned >= MANY_UNALIGNED {
-            self.restyle(machine, unaligned_at, |style| style.unaligned = true);
+            self.deoptimise(machine, unaligned_at, |assumptions| assumptions.unaligned = true);
         }
         Ok(machine.steps > before)
     }
@@ -135,20 +149,22 @@ impl Jit {
         };
         let (unit, Interp { code, registers, .. }) = (&mut self.units[index], &self.interp);
         if unit.scout.is_none() {
-            let flow = unit.flow(&self.interp, self.at_once);
-            unit.scout = Some(flow.and_then(|flow| native.compile(code, &flow, unit.style, true)));
+            let cfg = unit.cfg(&self.interp, self.at_once);
+            unit.scout =
+                Some(cfg.and_then(|cfg| native.compile(code, &cfg, unit.assumptions, true)));
         }
         let scout = unit.scout.as_ref().and_then(Option::as_ref);
         scout.map_or(0, |scout| native.scout(scout, registers, machine, steps))
     }
 
-    /// Translates the unit at the pc if it has earned that. Otherwise interprets a little, and
-    /// charges that to the unit.
+    /// Translates the unit at the pc if it is hot. Otherwise interprets a little, and adds that to
+    /// its hotness.
     fn interpret(&mut self, machine: &mut Machine, slice: Slice) -> Result<(), Trap> {
         let (pc, before) = (machine.pc, machine.steps);
-        let has_door = self.native.as_ref().is_some_and(|native| native.door(pc).is_some());
-        let index = units::at(&self.units, pc).filter(|_| !has_door);
-        if index.is_some_and(|index| self.translate_if_earned(machine, index)) {
+        let has_entry_point =
+            self.native.as_ref().is_some_and(|native| native.entry_point(pc).is_some());
+        let index = units::at(&self.units, pc).filter(|_| !has_entry_point);
+        if index.is_some_and(|index| self.translate_if_hot(machine, index)) {
             return Ok(());
         }
         // Calls and I/O that translated code has left here are no sign that it needs remaking.
@@ -160,39 +176,42 @@ impl Jit {
         if let Some(unit) = index.map(|index| &mut self.units[index])
             && !(is_left && unit.translation.is_some())
         {
-            unit.lost += machine.steps - before + DETOUR_STEPS;
+            unit.hotness += machine.steps - before + DETOUR_STEPS;
         }
         Ok(())
     }
 
     #[inline]
-    fn translate_if_earned(&mut self, machine: &mut Machine, index: usize) -> bool {
+    fn translate_if_hot(&mut self, machine: &mut Machine, index: usize) -> bool {
         let unit = &mut self.units[index];
-        if unit.lost < unit.due {
+        if unit.hotness < unit.threshold {
             return false;
         }
         if !(self.at_once && unit.hot.is_empty()) {
-            // Finding its size costs in proportion to all of it, and the size can only grow.
-            let least = unit.price(0).max(unit.range.len() as u64);
-            let size = || unit.flow(&self.interp, self.at_once).map_or(0, |flow| flow.size());
-            let price = if unit.lost < least { least } else { unit.price(size()) };
-            if unit.lost < price {
-                unit.due = price.max(unit.lost + least);
+            // A unit is hot once interpreting it has cost as much as translating it would. That
+            // depends on how much of it has run, which is itself dear to find and can only grow. So
+            // first wait for the least that it could cost.
+            let least = unit.translation_cost(0).max(unit.range.len() as u64);
+            let size = || unit.cfg(&self.interp, self.at_once).map_or(0, |cfg| cfg.size());
+            let translation_cost =
+                if unit.hotness < least { least } else { unit.translation_cost(size()) };
+            if unit.hotness < translation_cost {
+                unit.threshold = translation_cost.max(unit.hotness + least);
                 return false;
             }
         }
         unit.hot.push(machine.pc);
-        (unit.lost, unit.due) = (0, unit.price(0));
+        (unit.hotness, unit.threshold) = (0, unit.translation_cost(0));
         self.translate(machine, index);
         true
     }
 
-    /// Drops a guess of the unit at `pc`, unless that is done already.
-    fn restyle(&mut self, machine: &mut Machine, pc: Pc, change: impl FnOnce(&mut Style)) {
+    /// Translates the unit at `pc` again without an assumption that has failed, unless that is done.
+    fn deoptimise(&mut self, machine: &mut Machine, pc: Pc, change: impl FnOnce(&mut Assumptions)) {
         let index = units::at(&self.units, pc).expect("translated code is in a unit");
-        let before = self.units[index].style;
-        change(&mut self.units[index].style);
-        if self.units[index].style != before {
+        let before = self.units[index].assumptions;
+        change(&mut self.units[index].assumptions);
+        if self.units[index].assumptions != before {
             self.translate(machine, index);
         }
     }
@@ -200,14 +219,14 @@ impl Jit {
     #[cold]
     fn translate(&mut self, machine: &mut Machine, index: usize) {
         let (code, unit) = (&self.interp.code, &mut self.units[index]);
-        unit.style.windowed &= machine.memory.cache.has_window();
+        unit.assumptions.windowed &= machine.memory.cache.has_window();
         if self.native.is_none() {
             let view = machine.memory.cache.view();
             self.native = Native::new(code.instructions.len(), view, self.bits, self.at_once);
         }
         let Some(native) = &mut self.native else { return };
-        if let Some(flow) = unit.flow(&self.interp, self.at_once) {
-            native.translate(code, unit, &flow);
+        if let Some(cfg) = unit.cfg(&self.interp, self.at_once) {
+            native.translate(code, unit, &cfg);
             let entries = unit.translation.iter().flat_map(|translation| &translation.entries);
             entries.for_each(|&pc| self.interp.pause_at(pc));
         } else if unit.range.len() > 1 {

@@ -5,11 +5,11 @@ use fxa_cipher::{LineNumber, Masked, OffsetBits};
 use fxa_isa::{Op, Pc};
 
 use super::backend::{Backend, HostCode};
-use super::flow::{Flow, Stride};
+use super::cfg::{Cfg, PollInterval};
 use super::scout::Notes;
 use super::state::{Reason, Services, State};
 use super::translate::{Target, translate};
-use super::units::{Callee, DIRECT, INDIRECT, Style, Translation, Unit};
+use super::units::{Assumptions, Callee, DIRECT, INDIRECT, Translation, Unit};
 use crate::code::ClearCode;
 use crate::machine::{Machine, Trap};
 use crate::memory::CacheView;
@@ -21,9 +21,9 @@ const STACK_BYTES: u64 = 128 << 10;
 /// Once there is this much host code, what is left stays interpreted.
 const MAX_HOST_CODE_BYTES: usize = 64 << 20;
 
-/// A place where a run can enter translated code.
+/// Where a run can enter translated code: a unit, and which of its entry points.
 #[derive(Clone, Copy)]
-pub(super) struct Door {
+pub(super) struct EntryPoint {
     unit_start: Pc,
     number: u32,
 }
@@ -39,16 +39,16 @@ pub(super) enum Exit {
 
 pub(super) struct Native {
     backend: Backend,
-    way_in: HostCode,
-    way_out: HostCode,
+    trampoline: HostCode,
+    slow_path_stub: HostCode,
     view: CacheView,
     bits: OffsetBits,
-    /// One for each pc, as are the doors. Translated code holds their address.
+    /// One for each pc, as with the entry points. Translated code holds their address.
     callees: Box<[Callee]>,
     /// One more than the number of the entry at each pc, or zero, and the start of its unit.
-    doors: Box<[[u32; 2]]>,
+    entry_points: Box<[[u32; 2]]>,
     /// The longest of any unit.
-    pub stride: Stride,
+    pub interval: PollInterval,
     /// Of all the code ever made, so that remaking it has a limit too.
     code_bytes: usize,
     notes: Notes,
@@ -61,14 +61,14 @@ impl Native {
     pub fn new(length: usize, view: CacheView, bits: OffsetBits, verifies: bool) -> Option<Self> {
         let mut backend = Backend::new(verifies)?;
         Some(Self {
-            way_in: backend.way_in(view.base.cast(), STACK_BYTES)?,
-            way_out: backend.way_out(view.base.cast())?,
+            trampoline: backend.trampoline(view.base.cast(), STACK_BYTES)?,
+            slow_path_stub: backend.slow_path_stub(view.base.cast())?,
             backend,
             view,
             bits,
             callees: vec![[0; 2]; length].into(),
-            doors: vec![[0; 2]; length].into(),
-            stride: Stride::default(),
+            entry_points: vec![[0; 2]; length].into(),
+            interval: PollInterval::default(),
             code_bytes: 0,
             notes: Notes::default(),
             unaligned: (0, 0),
@@ -76,23 +76,23 @@ impl Native {
     }
 
     #[inline]
-    pub fn door(&self, pc: Pc) -> Option<Door> {
-        let &[number, unit_start] = self.doors.get(pc as usize)?;
-        Some(Door { unit_start, number: number.checked_sub(1)? })
+    pub fn entry_point(&self, pc: Pc) -> Option<EntryPoint> {
+        let &[number, unit_start] = self.entry_points.get(pc as usize)?;
+        Some(EntryPoint { unit_start, number: number.checked_sub(1)? })
     }
 
     /// Drops a unit's translation, and every way to reach it.
     pub fn forget(&mut self, unit: &mut Unit) {
         let (start, end) = (unit.range.start as usize, unit.range.end as usize);
         self.callees[start] = [0; 2];
-        self.doors[start..end].fill([0; 2]);
+        self.entry_points[start..end].fill([0; 2]);
         (unit.translation, unit.scout) = (None, None);
     }
 
-    /// Replaces a unit's translation with one of `flow`. If that fails it is left with none.
-    pub fn translate(&mut self, code: &ClearCode, unit: &mut Unit, flow: &Flow) {
+    /// Replaces a unit's translation with one of `cfg`. If that fails it is left with none.
+    pub fn translate(&mut self, code: &ClearCode, unit: &mut Unit, cfg: &Cfg) {
         self.forget(unit);
-        unit.translation = self.compile(code, flow, unit.style, false);
+        unit.translation = self.compile(code, cfg, unit.assumptions, false);
         let start = unit.range.start as usize;
         let Some(Translation { code: host, entries }) = &unit.translation else { return };
         self.callees[start][DIRECT] = host.address;
@@ -100,15 +100,15 @@ impl Native {
             self.callees[start][INDIRECT] = host.address;
         }
         for (number, &pc) in (1..).zip(entries) {
-            self.doors[pc as usize] = [number, unit.range.start];
+            self.entry_points[pc as usize] = [number, unit.range.start];
         }
     }
 
     pub fn compile(
         &mut self,
         code: &ClearCode,
-        flow: &Flow,
-        style: Style,
+        cfg: &Cfg,
+        assumptions: Assumptions,
         scouts: bool,
     ) -> Option<Translation> {
         if self.code_bytes >= MAX_HOST_CODE_BYTES {
@@ -121,13 +121,13 @@ impl Native {
             bits: if scouts { OffsetBits::B32 } else { self.bits },
             high: self.view.high,
             callees: self.callees.as_ptr().expose_provenance(),
-            slow_access: self.way_out.address,
+            slow_access: self.slow_path_stub.address,
         };
         let host =
-            self.backend.compile(|function| translate(function, code, flow, style, target))?;
+            self.backend.compile(|function| translate(function, code, cfg, assumptions, target))?;
         self.code_bytes += host.bytes;
-        self.stride = self.stride.max(flow.longest_stride());
-        Some(Translation { code: host, entries: flow.entries() })
+        self.interval = self.interval.max(cfg.poll_interval());
+        Some(Translation { code: host, entries: cfg.entries() })
     }
 
     /// Runs a scout for about `steps` from the machine's pc, and has the host fetch the lines that
@@ -141,23 +141,23 @@ impl Native {
     ) -> u64 {
         assert!(machine.memory.cache.view().base == self.view.base);
         let Ok(entry) = scout.entries.binary_search(&machine.pc) else { return 0 };
-        let (state, most) = (self.view.base.cast::<State>(), steps + self.stride.steps);
-        // SAFETY: as in `run`. A scout goes at most a stride past its goal.
+        let (state, most) = (self.view.base.cast::<State>(), steps + self.interval.steps);
+        // SAFETY: as in `run`. A scout goes at most a poll interval past its goal.
         let missed = unsafe {
             ((*state).low, (*state).steps, (*state).goal) = (registers.low, 0, steps);
             self.notes.take(state, most as usize, || {
-                _ = enter(&self.way_in, entry as u32, scout.code.address)
+                _ = enter(&self.trampoline, entry as u32, scout.code.address)
             })
         };
         let lines = missed.chunk_by(u32::eq).filter_map(|same| LineNumber::new(same[0]));
         machine.memory.expect_misses(lines) as u64
     }
 
-    /// Runs from `door` until the machine has taken `goal` steps, and at most a stride more, or
-    /// until there is something that translated code cannot do. The window must be open.
+    /// Runs from `entry_point` until the machine has taken `goal` steps, and at most a poll interval
+    /// more, or until there is something that translated code cannot do. The window must be open.
     pub fn run(
         &mut self,
-        door: Door,
+        entry_point: EntryPoint,
         code: &ClearCode,
         registers: &mut ClearRegisters,
         machine: &mut Machine,
@@ -167,14 +167,14 @@ impl Native {
         let mut services = Services {
             memory: &mut machine.memory,
             code: &code.instructions,
-            stride: self.stride,
+            interval: self.interval,
             trap: None,
             unaligned: (0, 0),
         };
         let (state, wide) = (self.view.base.cast::<State>(), self.bits.is_wide());
-        let unit = self.callees[door.unit_start as usize][DIRECT];
+        let unit = self.callees[entry_point.unit_start as usize][DIRECT];
         // SAFETY: the state is the engine's part of the cache's mapping, which `machine` keeps
-        // alive, and any bytes are a state. A door is always to
+        // alive, and any bytes are a state. An entry point is always to
         // live code. That code reaches only the state, the callees and what `access.rs` allows.
         let (destination, state) = unsafe {
             (*state).low = registers.low;
@@ -183,7 +183,7 @@ impl Native {
             }
             ((*state).steps, (*state).goal, (*state).faulted) = (machine.steps, goal, 0);
             (*state).services = (&raw mut services).cast();
-            (enter(&self.way_in, door.number, unit), &*state)
+            (enter(&self.trampoline, entry_point.number, unit), &*state)
         };
         registers.low = state.low;
         if wide {
@@ -207,10 +207,11 @@ impl Native {
 
 /// # Safety
 /// `entry` must be one of the unit whose code is at `address`, and the state must be ready for it.
-unsafe fn enter(way_in: &HostCode, entry: u32, address: usize) -> Pc {
-    // SAFETY: `way_in` was made with this signature.
+unsafe fn enter(trampoline: &HostCode, entry: u32, address: usize) -> Pc {
+    // SAFETY: `trampoline` was made with this signature.
     unsafe {
-        let way_in: unsafe extern "C" fn(u32, usize) -> Pc = std::mem::transmute(way_in.address);
-        way_in(entry, address)
+        let trampoline: unsafe extern "C" fn(u32, usize) -> Pc =
+            std::mem::transmute(trampoline.address);
+        trampoline(entry, address)
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! This is how offsets vanish. Putting an offset on only changes the constant, so a trailer emits
 //! nothing, and taking the same offset off again finds the host value as it was. The constant is
-//! really added only when a word goes home, to the state, or is spilled.
+//! really added only when a word is spilled, or goes *home*: to its slot in the [`State`].
 
 use std::mem::offset_of;
 
@@ -10,9 +10,9 @@ use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{InstBuilder, Type, Value};
 use fxa_isa::{Register, Width};
 
-use super::emitter::{Emitter, Place};
+use super::emitter::{Emitter, HostAddress};
 use super::high_lanes::HighLanes;
-use super::needs::{Set, members, set_of};
+use super::liveness::{RegisterSet, members, set_of};
 use super::state::State;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -25,21 +25,21 @@ pub(super) enum Source {
     /// One half of a 64-bit integer or float.
     Low(Value),
     High(Value),
-    /// A 64-bit place in the window, checked to be aligned and to have `span` bytes after it.
+    /// A 64-bit offset into the window, checked to be aligned and to have `span` bytes after it.
     Frame {
-        place: Value,
+        offset: Value,
         span: u32,
     },
 }
 
 /// A register's low lane: `source + bias`.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Held {
+pub(super) struct Symbolic {
     pub source: Source,
     pub bias: u32,
 }
 
-impl Held {
+impl Symbolic {
     pub const HOME: Self = Self { source: Source::Home, bias: 0 };
 
     pub fn constant(bias: u32) -> Self {
@@ -56,7 +56,7 @@ impl Held {
             Source::Home => unreachable!("`Registers::get` fetches a word from its home"),
             Source::Zero => emitter.constant(I32, 0),
             Source::Word(value) => emitter.cast(value, I32),
-            Source::Low(pair) | Source::Frame { place: pair, .. } => {
+            Source::Low(pair) | Source::Frame { offset: pair, .. } => {
                 let pair = emitter.cast(pair, I64);
                 emitter.ins().ireduce(I32, pair)
             }
@@ -105,15 +105,15 @@ impl Number {
     }
 
     /// The two halves of a pair. A word has only the first.
-    fn halves(self, width: Width) -> [Held; 2] {
+    fn halves(self, width: Width) -> [Symbolic; 2] {
         let sources = match (self, width) {
             (Self::Known(bits), _) => {
-                return [bits as u32, (bits >> 32) as u32].map(Held::constant);
+                return [bits as u32, (bits >> 32) as u32].map(Symbolic::constant);
             }
             (Self::Value(value), Width::Word) => [Source::Word(value), Source::Zero],
             (Self::Value(value), Width::Pair) => [Source::Low(value), Source::High(value)],
         };
-        sources.map(|source| Held { source, bias: 0 })
+        sources.map(|source| Symbolic { source, bias: 0 })
     }
 }
 
@@ -126,9 +126,9 @@ pub(super) fn integer(width: Width) -> Type {
 
 #[derive(Clone)]
 pub(super) struct Registers {
-    pub held: [Held; Register::COUNT],
+    pub words: [Symbolic; Register::COUNT],
     /// Those whose home is out of date.
-    pub dirty: Set,
+    pub dirty: RegisterSet,
     pub high: HighLanes,
     /// The value that holds the emitter's base on this path.
     pub base: Value,
@@ -137,28 +137,28 @@ pub(super) struct Registers {
     pub more_steps: u64,
 }
 
-fn home(emitter: &Emitter, register: Register) -> Place {
+fn home(emitter: &Emitter, register: Register) -> HostAddress {
     emitter.field(offset_of!(State, low) + size_of::<u32>() * register.index())
 }
 
 impl Registers {
     pub fn at_home(base: Value, steps: Value, high: HighLanes) -> Self {
-        let mut held = [Held::HOME; Register::COUNT];
-        held[Register::ZER.index()] = Held::constant(0);
-        Self { held, dirty: 0, high, base, steps, more_steps: 0 }
+        let mut words = [Symbolic::HOME; Register::COUNT];
+        words[Register::ZER.index()] = Symbolic::constant(0);
+        Self { words, dirty: 0, high, base, steps, more_steps: 0 }
     }
 
     /// A register's low lane, fetched from its home if need be.
-    pub fn get(&mut self, emitter: &mut Emitter, register: Register) -> Held {
-        let held = &mut self.held[register.index()];
-        if held.source == Source::Home {
-            held.source = Source::Word(emitter.load(I32, home(emitter, register)));
+    pub fn get(&mut self, emitter: &mut Emitter, register: Register) -> Symbolic {
+        let words = &mut self.words[register.index()];
+        if words.source == Source::Home {
+            words.source = Source::Word(emitter.load(I32, home(emitter, register)));
         }
-        *held
+        *words
     }
 
-    pub fn set(&mut self, register: Register, held: Held) {
-        self.held[register.index()] = held;
+    pub fn set(&mut self, register: Register, words: Symbolic) {
+        self.words[register.index()] = words;
         self.dirty |= set_of(register, Width::Word);
     }
 
@@ -171,7 +171,7 @@ impl Registers {
     /// Notes that `r` is `number + k`, each half apart.
     pub fn hold(&mut self, register: Register, width: Width, number: Number, k: &[u32]) {
         for ((register, half), &k) in register.words(width).zip(number.halves(width)).zip(k) {
-            self.held[register.index()] = half.plus(k);
+            self.words[register.index()] = half.plus(k);
         }
     }
 
@@ -213,17 +213,18 @@ impl Registers {
         k: &[u32],
     ) -> Number {
         let number = self.peek(emitter, register, width, k);
-        let is_frame =
-            |register: Register| matches!(self.held[register.index()].source, Source::Frame { .. });
+        let is_frame = |register: Register| {
+            matches!(self.words[register.index()].source, Source::Frame { .. })
+        };
         if register.words(width).any(is_frame) {
             return number;
         }
-        let old = self.held[register.index()];
+        let old = self.words[register.index()];
         self.hold(register, width, number, k);
         // Its copies follow, so that the host need not keep the old value beside the new.
         if let (Width::Word, Source::Word(_)) = (width, old.source) {
-            let new = self.held[register.index()];
-            for copy in self.held.iter_mut().filter(|copy| copy.source == old.source) {
+            let new = self.words[register.index()];
+            for copy in self.words.iter_mut().filter(|copy| copy.source == old.source) {
                 *copy = new.plus(copy.bias.wrapping_sub(old.bias));
             }
         }
@@ -237,9 +238,9 @@ impl Registers {
     }
 
     /// Brings the homes of some registers up to date.
-    pub fn send_home(&mut self, emitter: &mut Emitter, registers: Set) {
+    pub fn send_home(&mut self, emitter: &mut Emitter, registers: RegisterSet) {
         for register in members(self.dirty & registers) {
-            let word = self.held[register.index()].number(emitter).any_value(emitter, Width::Word);
+            let word = self.words[register.index()].number(emitter).any_value(emitter, Width::Word);
             emitter.store(word, home(emitter, register));
         }
         self.dirty &= !registers;
@@ -249,10 +250,10 @@ impl Registers {
     /// that made the value, and a loop would have to keep the value before that too.
     pub fn send_home_in_two_moves(&mut self, emitter: &mut Emitter) {
         for register in members(self.dirty) {
-            if let Held { source: Source::Word(value), bias } = self.held[register.index()] {
+            if let Symbolic { source: Source::Word(value), bias } = self.words[register.index()] {
                 emitter.store(value, home(emitter, register));
                 let source = Source::Word(emitter.load(I32, home(emitter, register)));
-                self.held[register.index()] = Held { source, bias };
+                self.words[register.index()] = Symbolic { source, bias };
             }
             self.send_home(emitter, set_of(register, Width::Word));
         }
@@ -260,8 +261,8 @@ impl Registers {
 
     /// Brings the whole state up to date.
     pub fn save(&mut self, emitter: &mut Emitter) {
-        self.send_home(emitter, Set::MAX);
-        self.high.send_home(emitter, Set::MAX);
+        self.send_home(emitter, RegisterSet::MAX);
+        self.high.send_home(emitter, RegisterSet::MAX);
         self.save_steps(emitter);
     }
 
@@ -272,7 +273,7 @@ impl Registers {
 }
 
 /// The 64-bit value that these are the two halves of, but for their biases.
-pub(super) fn whole(low: Held, high: Held) -> Option<Value> {
+pub(super) fn whole(low: Symbolic, high: Symbolic) -> Option<Value> {
     match (low.source, high.source) {
         (Source::Low(pair), Source::High(other)) if pair == other => Some(pair),
         _ => None,

@@ -13,7 +13,7 @@ use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{InstBuilder, Value};
 use zeroize::Zeroize;
 
-use super::emitter::{Emitter, Place};
+use super::emitter::{Emitter, HostAddress};
 use super::state::State;
 
 /// Scouting pays when misses are at most this many steps apart.
@@ -26,7 +26,7 @@ const MISSES: u64 = 128;
 #[derive(Clone, Copy)]
 #[repr(C)]
 pub(super) struct Undo {
-    place: *mut u64,
+    host: *mut u64,
     bytes: u64,
 }
 
@@ -37,20 +37,19 @@ pub(super) fn note_miss(emitter: &mut Emitter, line: Value) {
     emitter.store(line, note);
 }
 
-/// Emits the noting of what a store to `place` is about to overwrite.
-pub(super) fn note_store(emitter: &mut Emitter, place: Place) {
+/// Emits the noting of what a store to `host` is about to overwrite.
+pub(super) fn note_store(emitter: &mut Emitter, host: HostAddress) {
     let note = next_note::<Undo>(emitter, offset_of!(State, next_undo));
-    let (address, bytes) =
-        (emitter.add(place.0, i64::from(place.1) as u64), emitter.load(I64, place));
-    emitter.store(address, note.plus(offset_of!(Undo, place)));
+    let (address, bytes) = (emitter.add(host.0, i64::from(host.1) as u64), emitter.load(I64, host));
+    emitter.store(address, note.plus(offset_of!(Undo, host)));
     emitter.store(bytes, note.plus(offset_of!(Undo, bytes)));
 }
 
-fn next_note<T>(emitter: &mut Emitter, cursor: usize) -> Place {
+fn next_note<T>(emitter: &mut Emitter, cursor: usize) -> HostAddress {
     let note = emitter.load(I64, emitter.field(cursor));
     let next = emitter.add(note, size_of::<T>() as u64);
     emitter.store(next, emitter.field(cursor));
-    Place(note, 0)
+    HostAddress(note, 0)
 }
 
 /// What scouts write.
@@ -71,14 +70,14 @@ impl Notes {
             (self.misses, self.undo) = (vec![0; steps], vec![[0; 2]; steps]);
         }
         let (misses, undo) = (self.misses.as_mut_ptr(), self.undo.as_mut_ptr().cast::<Undo>());
-        // SAFETY: each step writes at most one note. A store's place is in a frame, and the cache's
+        // SAFETY: each step writes at most one note. A store's address is in a frame, and the cache's
         // mapping goes on past the last of them.
         unsafe {
             ((*state).next_miss, (*state).next_undo) = (misses, undo);
             run();
             for index in (0..(*state).next_undo.offset_from_unsigned(undo)).rev() {
-                let Undo { place, bytes } = undo.add(index).read();
-                place.write_unaligned(bytes);
+                let Undo { host, bytes } = undo.add(index).read();
+                host.write_unaligned(bytes);
             }
             &self.misses[..(*state).next_miss.offset_from_unsigned(misses)]
         }
@@ -93,14 +92,14 @@ impl Drop for Notes {
 
 /// When to scout, and how far.
 #[derive(Default)]
-pub(super) struct Pace {
+pub(super) struct Schedule {
     /// The steps to scout before the next stretch of the run, if any.
     pub steps: Option<u64>,
     /// The stretches in a row that their scouts did little for.
     failures: u8,
 }
 
-impl Pace {
+impl Schedule {
     /// Notes the steps and misses of a stretch, and how many its scout foresaw, if it had one.
     pub fn adjust(&mut self, steps: u64, misses: u64, foreseen: Option<u64>) {
         let dense = misses > 0 && steps <= misses * MAX_STEPS_PER_MISS;

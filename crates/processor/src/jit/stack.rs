@@ -6,37 +6,40 @@
 
 use fxa_isa::{Op, Operation, Register};
 
-use super::flow::{Course, Flow};
-use super::needs::set_of;
+use super::cfg::{Cfg, EdgeKind};
+use super::liveness::set_of;
 use crate::code::Decoded;
 use crate::memory::window;
 
 /// The most bytes that the accesses of one part may spread over.
 const MAX_SPAN: i64 = window::BYTES as i64 / 2;
 
-/// At the start of a block, `sp − bias` is the place in the window of the lowest byte that its part
+/// At the start of a block, `sp − bias` is the offset into the window of the lowest byte that its part
 /// reaches, and the highest is less than `span` above it.
 #[derive(Clone, Copy)]
-pub(super) struct Frame {
+pub(super) struct StackFrame {
     pub bias: u32,
     pub span: u32,
 }
 
 /// The frame of each block whose part spills, and moves `sp` only by constants that agree.
-pub(super) fn frames(flow: &Flow) -> Vec<Option<Frame>> {
-    let count = flow.blocks.len();
-    let summaries: Vec<_> = (0..count).map(|block| Summary::of(flow, block)).collect();
+pub(super) fn stack_frames(cfg: &Cfg) -> Vec<Option<StackFrame>> {
+    let count = cfg.blocks.len();
+    let summaries: Vec<_> = (0..count).map(|block| Summary::of(cfg, block)).collect();
     let mut neighbours = vec![Vec::new(); count];
-    for (from, block) in flow.blocks.iter().enumerate() {
+    for (from, block) in cfg.blocks.iter().enumerate() {
         for edge in &block.edges {
-            if let Course::Forward(to) | Course::Back(to) = flow.course(from, edge) {
+            if let EdgeKind::Forward(to) | EdgeKind::Back(to) = cfg.edge_kind(from, edge) {
                 neighbours[from].push((to, summaries[from].added));
                 neighbours[to].push((from, summaries[from].added.wrapping_neg()));
             }
         }
     }
 
-    let (mut shifts, mut frames) = (vec![None; count], vec![None; count]);
+    // Search each connected part from any block of it. A block's shift is its `sp` less that of the
+    // first. Compiled code reaches a block with the same shift along every edge, and a job that
+    // does not gets no frame.
+    let (mut shifts, mut stack_frames) = (vec![None; count], vec![None; count]);
     for first in 0..count {
         if shifts[first].is_some() {
             continue;
@@ -60,11 +63,11 @@ pub(super) fn frames(flow: &Flow) -> Vec<Option<Frame>> {
         if let Some((lowest, span)) = extent(accesses).filter(|_| agrees) {
             for &(block, shift) in &part {
                 let bias = shift.wrapping_sub(lowest).wrapping_add(window::START);
-                frames[block] = Some(Frame { bias, span });
+                stack_frames[block] = Some(StackFrame { bias, span });
             }
         }
     }
-    frames
+    stack_frames
 }
 
 /// The lowest of some accesses and the bytes that they spread over, if they are close and aligned.
@@ -91,15 +94,15 @@ struct Summary {
 }
 
 impl Summary {
-    fn of(flow: &Flow, block: usize) -> Self {
+    fn of(cfg: &Cfg, block: usize) -> Self {
         let writes = |&Decoded { op, result, .. }: &Decoded| {
             let written = op.layout().result.map_or(0, |width| set_of(result, width));
             written >> Register::SP.index() & 1 != 0
         };
-        let mut loads = flow.blocks[block].edges.iter().filter_map(|edge| edge.load);
-        let is_regular = !loads.any(|pc| writes(flow.at(pc)));
+        let mut loads = cfg.blocks[block].edges.iter().filter_map(|edge| edge.load);
+        let is_regular = !loads.any(|pc| writes(cfg.at(pc)));
         let mut summary = Self { added: 0, accesses: Vec::new(), is_regular };
-        for instruction in flow.blocks[block].body.clone().map(|pc| flow.at(pc)) {
+        for instruction in cfg.blocks[block].body.clone().map(|pc| cfg.at(pc)) {
             let Decoded { op, result, operands, constants, .. } = *instruction;
             let moved = summary.added.wrapping_add(constants[0]);
             match (op, result, operands) {

@@ -4,7 +4,7 @@
 use fxa_cipher::{Masked, OffsetBits, Space};
 use fxa_isa::{Pc, Register};
 
-use super::flow::Stride;
+use super::cfg::PollInterval;
 use super::scout::Undo;
 use crate::code::{Decoded, Transfer};
 use crate::machine::Trap;
@@ -17,7 +17,7 @@ pub(super) struct State {
     pub low: [u32; Register::COUNT],
     /// The steps taken, as of the last call, return, exit or slow access.
     pub steps: u64,
-    /// Translated code leaves when it looks at its steps and has reached this.
+    /// Translated code leaves at the first poll that finds its steps to have reached this.
     pub goal: u64,
     /// It leaves rather than call when the host's stack pointer is below this.
     pub stack_limit: usize,
@@ -68,15 +68,15 @@ impl Reason {
 pub(super) struct Services<'a> {
     pub memory: &'a mut Memory,
     pub code: &'a [Decoded],
-    pub stride: Stride,
+    pub interval: PollInterval,
     pub trap: Option<Trap>,
     /// How many keyed accesses were not aligned, and the last of them.
     pub unaligned: (u64, Pc),
 }
 
-impl Stride {
-    /// Whether code of this stride is sure not to meet the memory limit before it next looks at its
-    /// steps. That leaves the limit to the interpreter, which stops with every register in place.
+impl PollInterval {
+    /// Whether code with this interval is sure not to meet the memory limit before its next poll.
+    /// That leaves the limit to the interpreter, which stops with every register in place.
     #[inline]
     pub fn fits(self, memory: &Memory) -> bool {
         memory.spare_lines() >= 2 * self.accesses
@@ -99,7 +99,7 @@ pub(super) unsafe extern "C" fn slow_access(state: *mut State) {
     if let Err(trap) = access(state, services.memory, transfer) {
         (services.trap, state.faulted) = (Some(trap), 1);
     }
-    if !services.stride.fits(services.memory) {
+    if !services.interval.fits(services.memory) {
         state.goal = 0;
     }
 }

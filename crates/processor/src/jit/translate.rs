@@ -14,18 +14,18 @@ use fxa_cipher::OffsetBits;
 use fxa_isa::{Op, Pc, Register, Width};
 
 use super::backend::unit_signature;
-use super::emitter::{Emitter, Place, arguments};
-use super::flow::{Course, End, Flow};
+use super::cfg::{Cfg, EdgeKind, End};
+use super::emitter::{Emitter, HostAddress, arguments};
 use super::high_lanes::HighLanes;
 use super::join::Join;
-use super::needs::Needs;
-use super::registers::{Held, Number, Registers, Source};
-use super::stack::{Frame, frames};
+use super::liveness::Liveness;
+use super::registers::{Number, Registers, Source, Symbolic};
+use super::stack::{StackFrame, stack_frames};
 use super::state::{NO_RETURN, Reason, State};
-use super::units::{Callee, DIRECT, INDIRECT, Style};
+use super::units::{Assumptions, Callee, DIRECT, INDIRECT};
 use crate::code::ClearCode;
 use crate::memory::window;
-use crate::shortcut::Shortcut;
+use crate::threading::ThreadedJump;
 
 /// The parts of the running engine that translated code names.
 #[derive(Clone, Copy)]
@@ -48,14 +48,14 @@ pub(super) struct Translator<'a> {
     /// As of the point that the emitter has reached.
     pub registers: Registers,
     pub code: &'a ClearCode,
-    pub flow: &'a Flow<'a>,
-    pub needs: Needs,
-    pub style: Style,
+    pub cfg: &'a Cfg<'a>,
+    pub liveness: Liveness,
+    pub assumptions: Assumptions,
     pub target: Target,
     /// For each entry, the host block where it starts with every register at home.
-    doors: Vec<Option<Block>>,
+    entry_points: Vec<Option<Block>>,
     /// For each block not yet translated, the unfinished host blocks that lead to it.
-    arrivals: Vec<Vec<(Block, Registers)>>,
+    predecessors: Vec<Vec<(Block, Registers)>>,
     loop_heads: Vec<Option<Join>>,
 }
 
@@ -63,48 +63,50 @@ pub(super) struct Translator<'a> {
 pub(super) fn translate(
     function: &mut Function,
     code: &ClearCode,
-    flow: &Flow,
-    style: Style,
+    cfg: &Cfg,
+    assumptions: Assumptions,
     target: Target,
 ) {
     function.signature = unit_signature();
     let (mut emitter, parameters) = Emitter::start(function, target.base);
     let entry = parameters[0];
-    let doors: Vec<_> =
-        flow.blocks.iter().map(|block| block.is_entry.then(|| emitter.block())).collect();
+    let entry_points: Vec<_> =
+        cfg.blocks.iter().map(|block| block.is_entry.then(|| emitter.block())).collect();
     let mut translator = Translator {
         emitter,
         registers: Registers::at_home(entry, entry, HighLanes::at_home(target.bits)),
         code,
-        flow,
-        needs: Needs::find(flow),
-        style,
+        cfg,
+        liveness: Liveness::find(cfg),
+        assumptions,
         target,
-        doors,
-        arrivals: vec![Vec::new(); flow.blocks.len()],
-        loop_heads: flow.blocks.iter().map(|_| None).collect(),
+        entry_points,
+        predecessors: vec![Vec::new(); cfg.blocks.len()],
+        loop_heads: cfg.blocks.iter().map(|_| None).collect(),
     };
-    translator.choose_door(entry);
-    let frames = if style.windowed { frames(flow) } else { vec![None; flow.blocks.len()] };
-    for (block, frame) in frames.into_iter().enumerate() {
-        translator.door(block, frame);
+    translator.dispatch_entry(entry);
+    // Going in the order of the code, every forward edge into a block is done before the block is.
+    let stack_frames =
+        if assumptions.windowed { stack_frames(cfg) } else { vec![None; cfg.blocks.len()] };
+    for (block, frame) in stack_frames.into_iter().enumerate() {
+        translator.entry_point(block, frame);
         translator.block(block);
     }
 }
 
 impl Translator<'_> {
-    fn choose_door(&mut self, entry: Value) {
-        let doors: Vec<_> = self.doors.iter().flatten().copied().collect();
+    fn dispatch_entry(&mut self, entry: Value) {
+        let entry_points: Vec<_> = self.entry_points.iter().flatten().copied().collect();
         let e = &mut self.emitter;
-        if doors.len() == 1 {
-            return e.jump(doors[0], &[]);
+        if entry_points.len() == 1 {
+            return e.jump(entry_points[0], &[]);
         }
         // Cranelift lays out last what it meets first, and the body should be met from its start.
         let (others, is_call) = (e.cold_block(), e.ins().icmp_imm_u(IntCC::Equal, entry, 0));
-        e.ins().brif(is_call, doors[0], &[], others, &[]);
+        e.ins().brif(is_call, entry_points[0], &[], others, &[]);
         e.switch_to(others);
         let index = e.add(entry, u64::MAX);
-        self.jump_by_index(index, &doors[1..]);
+        self.jump_by_index(index, &entry_points[1..]);
     }
 
     /// An index past the end goes to the last block.
@@ -117,11 +119,12 @@ impl Translator<'_> {
         self.emitter.ins().br_table(index, table);
     }
 
-    /// Makes the checks on the way into an entry.
-    fn door(&mut self, block: usize, frame: Option<Frame>) {
-        let Some(door) = self.doors[block] else { return };
-        let pc = self.flow.blocks[block].body.start;
-        self.emitter.switch_to(door);
+    /// Makes the checks on the way into an entry point: the poll, the depth of the host's stack,
+    /// and that the spills lie in the window.
+    fn entry_point(&mut self, block: usize, frame: Option<StackFrame>) {
+        let Some(entry_point) = self.entry_points[block] else { return };
+        let pc = self.cfg.blocks[block].body.start;
+        self.emitter.switch_to(entry_point);
         // Making the base anew costs less than keeping it across a call.
         self.emitter.base = self.emitter.constant(I64, self.target.base as u64);
         let stop = self.exit_block(Reason::Resume, pc);
@@ -130,24 +133,24 @@ impl Translator<'_> {
         self.registers = Registers::at_home(e.base, steps, HighLanes::at_home(self.target.bits));
         let late = self.has_reached_goal();
         self.emitter.leave_if(late, stop);
-        if block == 0 && self.flow.blocks.iter().any(|block| block.end == End::Call) {
+        if block == 0 && self.cfg.blocks.iter().any(|block| block.end == End::Call) {
             let e = &mut self.emitter;
             let pointer = e.ins().get_stack_pointer(I64);
             let limit = e.load(I64, e.field(offset_of!(State, stack_limit)));
             let deep = e.ins().icmp(IntCC::UnsignedLessThan, pointer, limit);
             e.leave_if(deep, stop);
         }
-        if let Some(Frame { bias, span }) = frame {
+        if let Some(StackFrame { bias, span }) = frame {
             let outside = self.exit_block(Reason::OutsideWindow, pc);
             let e = &mut self.emitter;
-            let place = self.registers.peek(e, Register::SP, Width::Word, &[bias]).value(e, I32);
-            // Rotating makes a place that is not aligned very large.
-            let words = e.ins().rotr_imm_u(place, 2);
+            let offset = self.registers.peek(e, Register::SP, Width::Word, &[bias]).value(e, I32);
+            // Rotating makes an offset that is not aligned very large.
+            let words = e.ins().rotr_imm_u(offset, 2);
             let last = i64::from(window::BYTES - span) / 4;
             let fails = e.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, words, last);
             e.leave_if(fails, outside);
-            let source = Source::Frame { place: e.ins().uextend(I64, place), span };
-            self.registers.held[Register::SP.index()] = Held { source, bias };
+            let source = Source::Frame { offset: e.ins().uextend(I64, offset), span };
+            self.registers.words[Register::SP.index()] = Symbolic { source, bias };
         }
         self.arrive(block);
     }
@@ -160,12 +163,12 @@ impl Translator<'_> {
     }
 
     fn arrive(&mut self, block: usize) {
-        self.arrivals[block].push((self.emitter.current(), self.registers.clone()));
+        self.predecessors[block].push((self.emitter.current(), self.registers.clone()));
     }
 
     fn block(&mut self, index: usize) {
         self.gather(index);
-        let block = &self.flow.blocks[index];
+        let block = &self.cfg.blocks[index];
         for pc in block.body.clone() {
             self.instruction(pc);
             self.registers.more_steps += 1;
@@ -177,7 +180,7 @@ impl Translator<'_> {
             End::Table => self.table(index),
             End::Call if !self.target.scouts => self.call(pc),
             End::Return => {
-                let destination = self.nominal_word(self.flow.at(pc));
+                let destination = self.nominal_word(self.cfg.at(pc));
                 self.registers.more_steps += 1;
                 self.registers.save(&mut self.emitter);
                 self.leave(Reason::Return, pc, Some(destination));
@@ -188,16 +191,16 @@ impl Translator<'_> {
 
     /// Joins the paths that have arrived at a block, and moves to its start.
     fn gather(&mut self, index: usize) {
-        let (e, is_loop_head) = (&mut self.emitter, self.flow.blocks[index].is_loop_head);
-        let mut arrivals = std::mem::take(&mut self.arrivals[index]);
-        if arrivals.len() == 1 && !is_loop_head {
-            let (block, registers) = arrivals.remove(0);
+        let (e, is_loop_head) = (&mut self.emitter, self.cfg.blocks[index].is_loop_head);
+        let mut predecessors = std::mem::take(&mut self.predecessors[index]);
+        if predecessors.len() == 1 && !is_loop_head {
+            let (block, registers) = predecessors.remove(0);
             (e.base, self.registers) = (registers.base, registers);
             return e.switch_to(block);
         }
-        let states: Vec<_> = arrivals.iter().map(|(_, registers)| registers).collect();
-        let join = Join::new(e, &states, &self.needs.blocks[index], is_loop_head);
-        for (block, mut registers) in arrivals {
+        let states: Vec<_> = predecessors.iter().map(|(_, registers)| registers).collect();
+        let join = Join::new(e, &states, &self.liveness.blocks[index], is_loop_head);
+        for (block, mut registers) in predecessors {
             e.switch_to(block);
             e.base = registers.base;
             let values = join.prepare(e, &mut registers);
@@ -209,8 +212,8 @@ impl Translator<'_> {
     }
 
     fn branch(&mut self, index: usize) {
-        let block = &self.flow.blocks[index];
-        let branch = self.flow.at(block.body.end);
+        let block = &self.cfg.blocks[index];
+        let branch = self.cfg.at(block.body.end);
         // Cranelift lays out the second target first, so that should be the earlier in the code.
         let later = usize::from(block.edges[1].to > block.edges[0].to);
         let if_holds = usize::from(branch.diddle);
@@ -223,11 +226,11 @@ impl Translator<'_> {
 
     /// Equal edges share their code. Those that lead outside are left to the interpreter.
     fn table(&mut self, index: usize) {
-        let (flow, block) = (self.flow, &self.flow.blocks[index]);
-        let chosen = self.nominal_word(flow.at(block.body.end));
+        let (cfg, block) = (self.cfg, &self.cfg.blocks[index]);
+        let chosen = self.nominal_word(cfg.at(block.body.end));
         let (mut ways, mut outside) = (BTreeMap::new(), None);
-        let way = |edge| match flow.course(index, edge) {
-            Course::Outside => *outside.get_or_insert_with(|| self.emitter.cold_block()),
+        let way = |edge| match cfg.edge_kind(index, edge) {
+            EdgeKind::Outside => *outside.get_or_insert_with(|| self.emitter.cold_block()),
             _ => *ways.entry(edge).or_insert_with(|| self.emitter.block()),
         };
         let table: Vec<_> = block.edges.iter().map(way).collect();
@@ -242,12 +245,16 @@ impl Translator<'_> {
     }
 
     /// Takes edges of a block, each in the host block that its branch or table has jumped to.
-    fn fan_out<'e>(&mut self, from: usize, ways: impl IntoIterator<Item = (&'e Shortcut, Block)>) {
+    fn fan_out<'e>(
+        &mut self,
+        from: usize,
+        ways: impl IntoIterator<Item = (&'e ThreadedJump, Block)>,
+    ) {
         self.registers.more_steps += 1;
         let registers = self.registers.clone();
         for (edge, way) in ways {
             self.emitter.switch_to(way);
-            if let Course::Outside = self.flow.course(from, edge) {
+            if let EdgeKind::Outside = self.cfg.edge_kind(from, edge) {
                 self.emitter.cursor.func.layout.set_cold(way);
             }
             self.registers.clone_from(&registers);
@@ -255,13 +262,13 @@ impl Translator<'_> {
         }
     }
 
-    fn edge(&mut self, from: usize, edge: &Shortcut) {
+    fn edge(&mut self, from: usize, edge: &ThreadedJump) {
         edge.load.into_iter().for_each(|pc| self.instruction(pc));
         self.registers.more_steps += u64::from(edge.steps);
-        match self.flow.course(from, edge) {
-            Course::Forward(to) => self.arrive(to),
-            Course::Outside => self.save_and_resume(edge.to),
-            Course::Back(to) => {
+        match self.cfg.edge_kind(from, edge) {
+            EdgeKind::Forward(to) => self.arrive(to),
+            EdgeKind::Outside => self.save_and_resume(edge.to),
+            EdgeKind::Back(to) => {
                 let head = self.loop_heads[to].as_ref().expect("blocks are translated in order");
                 let (again, values) =
                     (head.block, head.prepare(&mut self.emitter, &mut self.registers));
@@ -275,7 +282,7 @@ impl Translator<'_> {
     }
 
     fn call(&mut self, pc: Pc) {
-        let call = self.flow.at(pc);
+        let call = self.cfg.at(pc);
         let destination = (call.op == Op::CallIndirect).then(|| self.nominal_word(call));
         // The interpreter makes the call if its callee is not translated, or is no callee.
         let stop = self.exit_block(Reason::Resume, pc);
@@ -287,7 +294,7 @@ impl Translator<'_> {
                 (e.constant(I64, (self.target.callees + offset) as u64), DIRECT)
             }
             Some(destination) => {
-                let length = self.flow.code.len() as i64;
+                let length = self.cfg.code.len() as i64;
                 let beyond =
                     e.ins().icmp_imm_u(IntCC::UnsignedGreaterThanOrEqual, destination, length);
                 e.leave_if(beyond, stop);
@@ -296,7 +303,7 @@ impl Translator<'_> {
                 (e.add(offset, self.target.callees as u64), INDIRECT)
             }
         };
-        let callee = e.load(I64, Place(callee, 0).plus(element * size_of::<usize>()));
+        let callee = e.load(I64, HostAddress(callee, 0).plus(element * size_of::<usize>()));
         e.leave_unless(callee, stop);
 
         self.registers.write(
@@ -311,10 +318,12 @@ impl Translator<'_> {
         self.registers.save(e);
         let values = [e.constant(I32, 0)];
         let destination = e.call(unit_signature(), callee, &values).expect("a unit has a result");
-        if let Some(door) = self.flow.block_at(pc + 1).and_then(|next| self.doors[next]) {
+        if let Some(entry_point) =
+            self.cfg.block_at(pc + 1).and_then(|next| self.entry_points[next])
+        {
             let elsewhere = e.cold_block();
             let strays = e.ins().icmp_imm_u(IntCC::NotEqual, destination, i64::from(pc + 1));
-            e.ins().brif(strays, elsewhere, &[], door, &[]);
+            e.ins().brif(strays, elsewhere, &[], entry_point, &[]);
             e.switch_to(elsewhere);
         }
         e.ins().return_(&[destination]);

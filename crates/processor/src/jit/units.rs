@@ -1,16 +1,16 @@
-//! The units that are translated one at a time, and how each earns it.
+//! The units that are translated one at a time, and the hotness of each.
 
 use std::ops::Range;
 
 use fxa_isa::{Op, Pc};
 
 use super::backend::HostCode;
-use super::flow::Flow;
+use super::cfg::Cfg;
 use crate::code::Decoded;
 use crate::interp::Interp;
 
-/// Translating an instruction takes some thousands of times as long as interpreting it. A unit waits
-/// until it has lost this many steps for each, and for so many more that stand for the fixed cost.
+/// Translating an instruction takes some thousands of times as long as interpreting it. A unit is hot
+/// once it has been interpreted for this many steps for each, and for so many more that stand for the fixed cost.
 const STEPS_PER_INSTRUCTION: u64 = 1000;
 const FIXED_INSTRUCTIONS: usize = 30;
 
@@ -20,9 +20,9 @@ pub(super) type Callee = [usize; 2];
 pub(super) const DIRECT: usize = 0;
 pub(super) const INDIRECT: usize = 1;
 
-/// The guesses that a translation makes. One that proves wrong is dropped for good.
+/// What a translation speculates on. One that proves wrong is dropped for good.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Style {
+pub(super) struct Assumptions {
     /// Spills are in the window.
     pub windowed: bool,
     /// Keyed accesses are often not aligned, so a dearer check that allows for it pays.
@@ -40,33 +40,41 @@ pub(super) struct Translation {
 /// One that is too much to translate is cut in two.
 pub(super) struct Unit {
     pub range: Range<Pc>,
-    pub style: Style,
+    pub assumptions: Assumptions,
     /// Where the interpreter was each time that the unit was translated.
     pub hot: Vec<Pc>,
     pub translation: Option<Translation>,
     /// The scout of that translation, once one has been wanted.
     pub scout: Option<Option<Translation>>,
-    /// The time that it has lost in the interpreter since it was last translated, in steps.
-    pub lost: u64,
-    /// The loss at which to think about translating it.
-    pub due: u64,
+    /// The time that it has spent in the interpreter since it was last translated, in steps.
+    pub hotness: u64,
+    /// The hotness at which to think about translating it.
+    pub threshold: u64,
 }
 
 impl Unit {
     pub fn new(range: Range<Pc>) -> Self {
-        let style = Style { windowed: true, unaligned: false };
-        Self { range, style, hot: Vec::new(), translation: None, scout: None, lost: 0, due: 0 }
+        let assumptions = Assumptions { windowed: true, unaligned: false };
+        Self {
+            range,
+            assumptions,
+            hot: Vec::new(),
+            translation: None,
+            scout: None,
+            hotness: 0,
+            threshold: 0,
+        }
     }
 
     /// The parts of it that have run, or with `whole` all of it.
-    pub fn flow<'a>(&self, interp: &'a Interp, whole: bool) -> Option<Flow<'a>> {
+    pub fn cfg<'a>(&self, interp: &'a Interp, whole: bool) -> Option<Cfg<'a>> {
         let wanted = |pc| whole || interp.has_reached(pc);
-        Flow::find(&interp.code.instructions, self.range.clone(), &self.hot, wanted)
+        Cfg::find(&interp.code.instructions, self.range.clone(), &self.hot, wanted)
     }
 
-    /// The loss that justifies translating `size` instructions. It doubles with each translation,
+    /// The hotness that justifies translating `size` instructions. It doubles with each translation,
     /// so that no job can have many.
-    pub fn price(&self, size: usize) -> u64 {
+    pub fn translation_cost(&self, size: usize) -> u64 {
         let once = (size + FIXED_INSTRUCTIONS) as u64 * STEPS_PER_INSTRUCTION;
         once.saturating_mul(2u64.saturating_pow(self.hot.len() as u32))
     }

@@ -32,7 +32,7 @@ pub(crate) struct Cache {
     /// Where the high lanes start, if words are wide.
     high: Option<usize>,
     /// What is in each frame that has been used.
-    tenants: Vec<Option<Tenant>>,
+    residents: Vec<Option<Resident>>,
     /// The frames that are used in turn. Those of the window come before them.
     first: usize,
     last: usize,
@@ -68,7 +68,7 @@ impl CacheView {
 
 /// The line in a frame, with what its write-back needs.
 #[derive(Clone, Copy)]
-pub(super) struct Tenant {
+pub(super) struct Resident {
     pub line: LineNumber,
     pub index: RecordIndex,
     pub slot: Option<Slot>,
@@ -110,7 +110,7 @@ impl Cache {
         let high = bits.is_wide().then_some(frames_end);
         let high_bytes = high.map_or(0, |_| (last + 1) * HIGH_LINE_BYTES);
         let map = Pages::zeroed(frames_end.saturating_add(high_bytes))?;
-        Ok(Self { map, high, tenants: vec![None; first + 1], first, last, oldest: first })
+        Ok(Self { map, high, residents: vec![None; first + 1], first, last, oldest: first })
     }
 
     pub fn view(&mut self) -> CacheView {
@@ -167,22 +167,22 @@ impl Cache {
     pub(super) fn take_oldest(&mut self) -> usize {
         let frame = self.oldest;
         self.oldest = if frame == self.last { self.first } else { frame + 1 };
-        if frame == self.tenants.len() {
+        if frame == self.residents.len() {
             std::hint::cold_path();
-            self.tenants.push(None);
+            self.residents.push(None);
         }
         frame
     }
 
     /// The frames that have been used, in the order in which they would be evicted.
     pub(super) fn oldest_first(&self) -> impl Iterator<Item = usize> + use<> {
-        (self.oldest..self.tenants.len()).chain(1..self.oldest)
+        (self.oldest..self.residents.len()).chain(1..self.oldest)
     }
 
     /// The line that will be evicted so many misses `later` than the next, as far as is known.
     #[inline]
-    pub(super) fn evicted(&self, later: usize) -> Option<Tenant> {
-        *self.tenants.get(self.oldest + later)?
+    pub(super) fn evicted(&self, later: usize) -> Option<Resident> {
+        *self.residents.get(self.oldest + later)?
     }
 
     /// Tells the host that the entry and the dirty flag of `line` will soon be needed.
@@ -194,29 +194,29 @@ impl Cache {
     }
 
     #[inline]
-    pub(super) fn admit(&mut self, frame: usize, tenant: Tenant) {
-        self.tenants[frame] = Some(tenant);
+    pub(super) fn admit(&mut self, frame: usize, resident: Resident) {
+        self.residents[frame] = Some(resident);
         if frame != BUFFER {
             let host = self.map.as_ptr().addr() + CacheView::FRAMES + frame * LINE_BYTES;
-            *self.entry(tenant.line) =
-                (host as u64 + CacheView::PRESENT).wrapping_sub(tenant.line.address().into());
+            *self.entry(resident.line) =
+                (host as u64 + CacheView::PRESENT).wrapping_sub(resident.line.address().into());
         }
     }
 
     /// Forgets the line in `frame`, and returns it if it must be written back.
     #[inline(always)]
-    pub(super) fn release(&mut self, frame: usize) -> Option<Tenant> {
-        let tenant = self.tenants[frame].take()?;
+    pub(super) fn release(&mut self, frame: usize) -> Option<Resident> {
+        let resident = self.residents[frame].take()?;
         if frame != BUFFER {
-            *self.entry(tenant.line) = 0;
+            *self.entry(resident.line) = 0;
         }
-        (std::mem::take(self.dirty(tenant.line)) != 0).then_some(tenant)
+        (std::mem::take(self.dirty(resident.line)) != 0).then_some(resident)
     }
 }
 
 impl Drop for Cache {
     fn drop(&mut self) {
-        let used = self.tenants.len().min(self.last + 1);
+        let used = self.residents.len().min(self.last + 1);
         let low = [(0, CacheView::DIRECTORY), (CacheView::FRAMES, used * LINE_BYTES)];
         let high = self.high.map(|start| (start, used * HIGH_LINE_BYTES));
         for (start, length) in low.into_iter().chain(high) {

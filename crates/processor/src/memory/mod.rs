@@ -19,7 +19,7 @@ use fxa_cipher::{
 use fxa_isa::{Size, Width, memory_map};
 use fxa_job::{Cause, Line};
 
-use self::cache::{BUFFER, Frame, Tenant};
+use self::cache::{BUFFER, Frame, Resident};
 pub(crate) use self::cache::{Cache, CacheView};
 use self::codec::Codec;
 use self::forecast::Forecast;
@@ -221,7 +221,7 @@ impl Memory {
         let Some((index, (slot, nonce))) = found else { return self.fetch_blank(line) };
         self.unit.prefetch(slot);
         self.forecast.pass(line).for_each(|later| self.unit.prefetch(later));
-        let frame = self.claim_frame(Tenant { line, index, slot: Some(slot) });
+        let frame = self.claim_frame(Resident { line, index, slot: Some(slot) });
         if self.codec.decrypt(line, nonce, self.unit.blocks(slot), self.cache.frame(frame)).is_err()
         {
             self.cache.release(frame);
@@ -234,16 +234,16 @@ impl Memory {
     #[inline(never)]
     fn fetch_blank(&mut self, line: LineNumber) -> Result<usize, Cause> {
         let index = self.touch(line)?;
-        let frame = self.claim_frame(Tenant { line, index, slot: None });
+        let frame = self.claim_frame(Resident { line, index, slot: None });
         self.codec.blank(line, self.cache.frame(frame));
         Ok(frame)
     }
 
     #[inline(always)]
-    fn claim_frame(&mut self, tenant: Tenant) -> usize {
+    fn claim_frame(&mut self, resident: Resident) -> usize {
         let frame = self.cache.take_oldest();
         self.evict(frame);
-        self.cache.admit(frame, tenant);
+        self.cache.admit(frame, resident);
         self.expect_eviction(EVICTION_LOOKAHEAD);
         self.misses += 1;
         frame
@@ -256,10 +256,10 @@ impl Memory {
 
     #[inline(always)]
     fn evict(&mut self, frame: usize) {
-        if let Some(tenant) = self.cache.release(frame) {
-            let (slot, nonce) = self.renew(tenant);
+        if let Some(resident) = self.cache.release(frame) {
+            let (slot, nonce) = self.renew(resident);
             self.codec.encrypt(
-                tenant.line,
+                resident.line,
                 nonce,
                 self.cache.frame(frame),
                 self.unit.blocks_mut(slot),
@@ -269,7 +269,7 @@ impl Memory {
 
     /// Gives a line its slot and a new nonce, which makes every older copy of it stale.
     #[inline(always)]
-    fn renew(&mut self, Tenant { line, index, slot }: Tenant) -> (Slot, u64) {
+    fn renew(&mut self, Resident { line, index, slot }: Resident) -> (Slot, u64) {
         let slot = slot.unwrap_or_else(|| self.unit.allocate(self.codec.encrypt_address(line)));
         self.write_backs += 1;
         self.table.set_stored(index, slot, self.write_backs);
@@ -289,7 +289,7 @@ impl Memory {
     pub fn restore(&mut self, line: LineNumber, words: &Line) -> Result<(), Cause> {
         let index = self.touch(line)?;
         let slot = self.table.stored(index).map(|(slot, _)| slot);
-        let (slot, nonce) = self.renew(Tenant { line, index, slot });
+        let (slot, nonce) = self.renew(Resident { line, index, slot });
         self.codec.encrypt_masked(words, nonce, self.unit.blocks_mut(slot));
         Ok(())
     }
@@ -332,7 +332,7 @@ impl Memory {
     /// Has the host fetch what the eviction will need that comes so many misses `later`.
     #[inline(always)]
     fn expect_eviction(&self, later: usize) {
-        if let Some(Tenant { line, index, slot }) = self.cache.evicted(later) {
+        if let Some(Resident { line, index, slot }) = self.cache.evicted(later) {
             self.cache.prefetch(line);
             self.table.prefetch(index);
             slot.into_iter().for_each(|slot| self.unit.prefetch(slot));

@@ -8,7 +8,7 @@ use fxa_cipher::{LINE_BYTES, LINE_WORDS, LineNumber, Space};
 use fxa_isa::memory_map::STACK;
 use fxa_job::Cause;
 
-use super::cache::{BUFFER, Tenant};
+use super::cache::{BUFFER, Resident};
 use super::{CacheView, Memory};
 
 /// The size of the window.
@@ -52,7 +52,7 @@ impl Memory {
             } else {
                 self.codec.blank(line, self.cache.frame(frame));
             }
-            self.cache.admit(frame, Tenant { line, index, slot: stored.map(|(slot, _)| slot) });
+            self.cache.admit(frame, Resident { line, index, slot: stored.map(|(slot, _)| slot) });
         }
         self.window_is_open = true;
         Ok(())

@@ -1,4 +1,12 @@
-//! Paths whose course is known before they run, which the fast engines take in one move.
+//! Jump threading: paths whose course is known before they run, which the fast engines take at once.
+//!
+//! ```text
+//!       blt a b yes                      blt a b ─► t ← 1, 3 steps, to `then`
+//!       add t zer zer [0];  b join           else ─► t ← 0, 3 steps, to `next`
+//! yes:  add t zer zer [1];  b join
+//! join: bne t zer then
+//! next:
+//! ```
 
 use fxa_isa::{Comparison, Op, Operation, Pc, Register};
 
@@ -7,7 +15,7 @@ use crate::code::Decoded;
 /// Jumps, which may follow a constant load and test that constant. Each arm of a garbled condition
 /// is one: `add t zer zer k`, `b join`, and at the join `beq t zer`.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Shortcut {
+pub(crate) struct ThreadedJump {
     /// Where it leads.
     pub to: Pc,
     /// The instructions that it stands for.
@@ -16,10 +24,10 @@ pub(crate) struct Shortcut {
     pub load: Option<Pc>,
 }
 
-impl Shortcut {
+impl ThreadedJump {
     pub const MAX_STEPS: u8 = 6;
 
-    /// The shortcut of no steps.
+    /// The path of no steps.
     pub fn stay(pc: Pc) -> Self {
         Self { to: pc, steps: 0, load: None }
     }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use fxa_isa::{Op, Pc};
 
 use crate::code::Decoded;
-use crate::shortcut::Shortcut;
+use crate::threading::ThreadedJump;
 
 /// The most that one translation takes on, which bounds its time and memory. An instruction weighs
 /// one. An access or an edge makes host blocks, and weighs more.
@@ -16,7 +16,7 @@ pub(super) struct Block {
     /// The instructions that run straight through. Any other kind of end stands just after them.
     pub body: Range<Pc>,
     pub end: End,
-    pub edges: Vec<Shortcut>,
+    pub edges: Vec<ThreadedJump>,
     /// Whether a run may start here, with every register at home.
     pub is_entry: bool,
     /// Whether an edge comes back to it.
@@ -56,34 +56,34 @@ impl End {
     }
 }
 
-/// Where an edge goes. Translated code looks at the step count on all but forward edges.
+/// Where an edge goes. Translated code polls on all but forward edges.
 #[derive(Clone, Copy)]
-pub(super) enum Course {
+pub(super) enum EdgeKind {
     Forward(usize),
     Back(usize),
     Outside,
 }
 
-/// The most that can happen between two looks at the step count.
+/// The most that can happen between two polls.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Stride {
+pub(super) struct PollInterval {
     pub steps: u64,
     pub accesses: u64,
 }
 
-impl Stride {
+impl PollInterval {
     pub fn max(self, other: Self) -> Self {
         Self { steps: self.steps.max(other.steps), accesses: self.accesses.max(other.accesses) }
     }
 }
 
 /// The blocks, in the order of the code.
-pub(super) struct Flow<'a> {
+pub(super) struct Cfg<'a> {
     pub code: &'a [Decoded],
     pub blocks: Vec<Block>,
 }
 
-impl<'a> Flow<'a> {
+impl<'a> Cfg<'a> {
     /// The blocks of `range` that are `wanted`, and can be reached from its start, from where its
     /// calls return, or from `hot`. Fails if they are too much for one translation.
     pub fn find(
@@ -96,6 +96,8 @@ impl<'a> Flow<'a> {
         let resumed = range.clone().skip(1).filter(|&pc| end_at(pc - 1).is_some_and(End::resumes));
         let mut entries: Vec<Pc> = resumed.filter(|&pc| wanted(pc)).chain([range.start]).collect();
 
+        // First find the leaders, by a search from the entries. A hot pc that it does not reach
+        // becomes an entry too.
         let local = |pc: Pc| (pc - range.start) as usize;
         let (mut leads, mut seen) = (vec![false; range.len()], vec![false; range.len()]);
         let (mut pending, mut room) = (entries.clone(), MAX_WEIGHT);
@@ -122,12 +124,13 @@ impl<'a> Flow<'a> {
             }
         }
 
+        // Then each block runs from its leader to a jump or to the next leader.
         let block = |start: Pc| {
             let falls = |pc: Pc| pc == range.end || (pc > start && leads[local(pc)]);
             let mut pc = start;
             let (end, edges) = loop {
                 if falls(pc) {
-                    break (End::Goto, vec![Shortcut::stay(pc)]);
+                    break (End::Goto, vec![ThreadedJump::stay(pc)]);
                 } else if let Some(end) = end_at(pc) {
                     break (end, edges(code, pc, end));
                 }
@@ -136,9 +139,9 @@ impl<'a> Flow<'a> {
             Block { body: start..pc, end, edges, is_entry: false, is_loop_head: false }
         };
         let blocks = range.clone().filter(|&pc| leads[local(pc)]).map(block).collect();
-        let mut flow = Self { code, blocks };
-        flow.mark(&entries);
-        Some(flow)
+        let mut cfg = Self { code, blocks };
+        cfg.mark(&entries);
+        Some(cfg)
     }
 
     fn mark(&mut self, entries: &[Pc]) {
@@ -148,7 +151,7 @@ impl<'a> Flow<'a> {
         }
         for from in 0..self.blocks.len() {
             for edge in 0..self.blocks[from].edges.len() {
-                if let Course::Back(head) = self.course(from, &self.blocks[from].edges[edge]) {
+                if let EdgeKind::Back(head) = self.edge_kind(from, &self.blocks[from].edges[edge]) {
                     (self.blocks[head].is_entry, self.blocks[head].is_loop_head) = (true, true);
                 }
             }
@@ -169,11 +172,11 @@ impl<'a> Flow<'a> {
         self.blocks.binary_search_by_key(&pc, |block| block.body.start).ok()
     }
 
-    pub fn course(&self, from: usize, edge: &Shortcut) -> Course {
+    pub fn edge_kind(&self, from: usize, edge: &ThreadedJump) -> EdgeKind {
         match self.block_at(edge.to) {
-            Some(to) if to > from => Course::Forward(to),
-            Some(to) => Course::Back(to),
-            None => Course::Outside,
+            Some(to) if to > from => EdgeKind::Forward(to),
+            Some(to) => EdgeKind::Back(to),
+            None => EdgeKind::Outside,
         }
     }
 
@@ -187,29 +190,31 @@ impl<'a> Flow<'a> {
         body.start..body.end + Pc::from(*end != End::Goto)
     }
 
-    pub fn longest_stride(&self) -> Stride {
-        let mut strides = vec![Stride::default(); self.blocks.len()];
+    /// The longest path of forward edges. They go up the code, so one pass down it is enough.
+    pub fn poll_interval(&self) -> PollInterval {
+        let mut intervals = vec![PollInterval::default(); self.blocks.len()];
         for (from, block) in self.blocks.iter().enumerate().rev() {
-            let along = |edge: &Shortcut| {
-                let rest = match self.course(from, edge) {
-                    Course::Forward(to) => strides[to],
-                    Course::Back(_) | Course::Outside => Stride::default(),
+            let along = |edge: &ThreadedJump| {
+                let rest = match self.edge_kind(from, edge) {
+                    EdgeKind::Forward(to) => intervals[to],
+                    EdgeKind::Back(_) | EdgeKind::Outside => PollInterval::default(),
                 };
-                Stride { steps: rest.steps + u64::from(edge.steps), ..rest }
+                PollInterval { steps: rest.steps + u64::from(edge.steps), ..rest }
             };
-            let mut stride = block.edges.iter().map(along).fold(Stride::default(), Stride::max);
+            let mut interval =
+                block.edges.iter().map(along).fold(PollInterval::default(), PollInterval::max);
             for pc in self.instructions(from) {
-                stride.steps += 1;
-                stride.accesses += u64::from(self.at(pc).transfer().is_some());
+                interval.steps += 1;
+                interval.accesses += u64::from(self.at(pc).transfer().is_some());
             }
-            strides[from] = stride;
+            intervals[from] = interval;
         }
-        strides.into_iter().fold(Stride::default(), Stride::max)
+        intervals.into_iter().fold(PollInterval::default(), PollInterval::max)
     }
 }
 
-fn edges(code: &[Decoded], pc: Pc, end: End) -> Vec<Shortcut> {
-    let (instruction, from) = (&code[pc as usize], |pc| Shortcut::find(code, pc));
+fn edges(code: &[Decoded], pc: Pc, end: End) -> Vec<ThreadedJump> {
+    let (instruction, from) = (&code[pc as usize], |pc| ThreadedJump::find(code, pc));
     match end {
         End::Goto => vec![from(pc)],
         End::Branch => vec![from(instruction.target(pc)), from(pc + 1)],
