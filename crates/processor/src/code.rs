@@ -5,6 +5,8 @@ use fxa_isa::{Instruction, KeyedSpace, Op, Pc, Register, Size};
 use fxa_job::{Constants, JobError, MAX_CONSTANTS, UnlockedJob};
 use zeroize::Zeroize;
 
+use crate::constant_time::Timing;
+
 /// A valid instruction, with the low lanes of its constants in clear.
 #[derive(Clone, Copy)]
 pub(crate) struct Decoded {
@@ -89,6 +91,7 @@ pub(crate) struct ClearCode {
     pub addends: Vec<Addends>,
     /// How many constants were decrypted.
     pub constants: u64,
+    pub timing: Timing,
 }
 
 impl ClearCode {
@@ -100,6 +103,7 @@ impl ClearCode {
             landings: Vec::with_capacity(sealed.len()),
             addends: Vec::with_capacity(if cipher.bits().is_wide() { sealed.len() } else { 0 }),
             constants: 0,
+            timing: if job.contents().constant_time { Timing::Constant } else { Timing::Variable },
         };
         let mut follows_call = false;
         sealed.decrypt(cipher, |instruction, constants| {

@@ -14,6 +14,7 @@
 #![cfg_attr(not(jit), allow(dead_code))]
 
 mod code;
+mod constant_time;
 mod engine;
 mod error;
 mod interp;

@@ -5,6 +5,7 @@ use fxa_isa::Instruction;
 use fxa_job::{Cause, Constants, JobError, UnlockedJob};
 
 use crate::code::{ClearCode, Decoded, Landing};
+use crate::constant_time::Timing;
 use crate::engine::{Executor, Slice};
 use crate::machine::{Machine, Trap};
 use crate::registers::{EncryptedRegisters, RegisterFile, RegisterWords};
@@ -40,7 +41,7 @@ impl Reference {
         let constants = Constants::decrypt(&self.job_cipher, machine.pc, sealed);
         let (instruction, addends) = Decoded::new(sealed, &constants.expect("loading checks them"));
         self.constants_decrypted += sealed.constants.len() as u64;
-        step(machine, &mut self.registers, &self.landings, &instruction, addends)
+        step(machine, &mut self.registers, &self.landings, &instruction, addends, Timing::Variable)
     }
 }
 

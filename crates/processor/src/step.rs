@@ -5,6 +5,7 @@ use fxa_isa::{Comparison, LoadKind, Op, Operation, Pc, Register, Size, Stream, W
 use fxa_job::Cause;
 
 use crate::code::{Addends, Decoded, Landing, keyed_space};
+use crate::constant_time::Timing;
 use crate::machine::{Machine, Trap};
 use crate::memory::Memory;
 use crate::registers::RegisterFile;
@@ -29,13 +30,14 @@ pub(crate) fn step(
     landings: &[Landing],
     instruction: &Decoded,
     addends: Addends,
+    timing: Timing,
 ) -> Result<Option<Access>, Trap> {
     let mut path = Datapath { registers, instruction, addends };
     let mut access = None;
     let mut next = machine.pc + 1;
     match instruction.op {
         Op::Nop | Op::Enter => {}
-        Op::Compute(operation) => path.compute(operation),
+        Op::Compute(operation) => path.compute(operation, timing),
         Op::AddHalves => path.copy(Width::Pair, addends),
         Op::Move(width) => path.copy(width, Addends::default()),
         Op::Load(width) => access = Some(path.load(&mut machine.memory, width)?),
@@ -138,12 +140,12 @@ impl<R: RegisterFile> Datapath<'_, R> {
         self.write(width, addends);
     }
 
-    fn compute(&mut self, operation: Operation) {
+    fn compute(&mut self, operation: Operation, timing: Timing) {
         let linear = match operation {
             Operation::Add => self.operand(0) + self.operand(1),
             Operation::Sub => self.operand(0) - self.operand(1),
             _ => {
-                let value = operation.evaluate(self.nominals());
+                let value = timing.evaluate(operation, self.nominals());
                 return self.write_nominal(operation.result().width(), value);
             }
         };

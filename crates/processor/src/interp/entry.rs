@@ -58,7 +58,7 @@ macro_rules! handlers {
                 Srl ConstantSrl AddSrl [Op::Compute(Operation::Srl)] => compute(Shape::of(Operation::Srl));
                 Sra ConstantSra AddSra [Op::Compute(Operation::Sra)] => compute(Shape::of(Operation::Sra));
                 Rol ConstantRol AddRol [Op::Compute(Operation::Rol)] => compute(Shape::of(Operation::Rol));
-                Select ConstantSelect AddSelect [Op::Compute(Operation::Select)] => compute(Shape::of(Operation::Select));
+                Select ConstantSelect AddSelect [Op::Compute(Operation::Select)] => select(Width::Word);
                 SllL ConstantSllL AddSllL [Op::Compute(Operation::SllL)] => compute(Shape::of(Operation::SllL));
                 SrlL ConstantSrlL AddSrlL [Op::Compute(Operation::SrlL)] => compute(Shape::of(Operation::SrlL));
                 SetEq ConstantSetEq AddSetEq => set(Comparison::Eq);
@@ -98,6 +98,7 @@ macro_rules! handlers {
                 ExtendU32 [Op::Compute(Operation::ExtendU32)] => compute(Shape::of(Operation::ExtendU32));
                 Low [Op::Compute(Operation::Low)] => compute(Shape::of(Operation::Low));
                 High [Op::Compute(Operation::High)] => compute(Shape::of(Operation::High));
+                SelectL [Op::Compute(Operation::SelectL)] => select(Width::Pair);
                 AddL [Op::Compute(Operation::AddL)] => compute(Shape::of(Operation::AddL));
                 SubL [Op::Compute(Operation::SubL)] => compute(Shape::of(Operation::SubL));
                 MulL [Op::Compute(Operation::MulL)] => compute(Shape::of(Operation::MulL));

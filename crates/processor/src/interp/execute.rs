@@ -11,6 +11,7 @@ use super::entry::{Entry, Kind, handlers};
 use super::lanes::{LowLanes, Shape};
 use super::translate::Translation;
 use crate::code::{ClearCode, Landing};
+use crate::constant_time::{Host, opaque};
 use crate::machine::Machine;
 use crate::memory::{CacheView, Memory};
 use crate::registers::{ClearRegisters, RegisterWords};
@@ -247,10 +248,26 @@ impl<'a, const WIDE: bool> Cursor<'a, WIDE> {
         self.write(shape.result, value)
     }
 
+    /// It has no branch, so it serves constant-time jobs too. So does `set`.
+    #[inline(always)]
+    fn select(&mut self, width: Width) -> Flow {
+        let Entry { operands, k, .. } = self.entry();
+        let k = &k[width.words()..];
+        let condition = self.registers.nominal(operands[0], Width::Word, k);
+        let then = self.registers.nominal(operands[1], width, &k[1..]);
+        // The entry of a `sell` has no room for its last constant.
+        let last = match width {
+            Width::Word => &k[2..],
+            Width::Pair => &self.code.instructions[self.pc() as usize].constants[5..],
+        };
+        let otherwise = self.registers.nominal(operands[2], width, last);
+        self.write(width, condition.select(then, otherwise))
+    }
+
     #[inline(always)]
     fn compute_any(&mut self) -> Flow {
         let instruction = &self.code.instructions[self.pc() as usize];
-        let (width, value) = LowLanes(self.registers.0).evaluate_any(instruction);
+        let (width, value) = LowLanes(self.registers.0).evaluate_any(instruction, self.code.timing);
         self.write(width, value)
     }
 
@@ -266,7 +283,7 @@ impl<'a, const WIDE: bool> Cursor<'a, WIDE> {
     #[inline(always)]
     fn set(&mut self, comparison: Comparison) -> Flow {
         let holds = self.test(comparison, Width::Word, 1);
-        self.write(Width::Word, holds.into())
+        self.write(Width::Word, opaque(holds.into()))
     }
 
     #[inline(always)]

@@ -3,6 +3,7 @@
 use fxa_isa::{Op, Operation, Register, Width};
 
 use crate::code::Decoded;
+use crate::constant_time::Timing;
 
 pub(super) struct LowLanes<'a>(pub &'a mut [u32; Register::COUNT]);
 
@@ -65,21 +66,27 @@ impl LowLanes<'_> {
     /// The nominal result of an instruction of the general form.
     #[inline(always)]
     pub fn evaluate(&mut self, shape: Shape, operands: &[Register; 3], k: &[u32]) -> u64 {
+        shape.operation.evaluate(self.operands(shape, operands, k))
+    }
+
+    #[inline(always)]
+    fn operands(&mut self, shape: Shape, operands: &[Register; 3], k: &[u32]) -> [u64; 3] {
         let k = &mut &k[shape.result.words()..];
-        shape.operation.evaluate([
+        [
             self.take(operands[0], shape.operands[0], k),
             self.take(operands[1], shape.operands[1], k),
             self.take(operands[2], shape.operands[2], k),
-        ])
+        ]
     }
 
-    /// The same, with the result's width, for an operation that has no handler of its own.
+    /// The nominal result and its width, for an operation that has no handler of its own.
     #[inline(never)]
-    pub fn evaluate_any(mut self, instruction: &Decoded) -> (Width, u64) {
+    pub fn evaluate_any(mut self, instruction: &Decoded, timing: Timing) -> (Width, u64) {
         let Op::Compute(operation) = instruction.op else {
             unreachable!("every other opcode has a handler")
         };
         let shape = Shape::of(operation);
-        (shape.result, self.evaluate(shape, &instruction.operands, &instruction.constants))
+        let operands = self.operands(shape, &instruction.operands, &instruction.constants);
+        (shape.result, timing.evaluate(operation, operands))
     }
 }

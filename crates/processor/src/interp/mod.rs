@@ -28,7 +28,7 @@ pub(crate) struct Interp {
 impl Interp {
     pub fn load(job: &UnlockedJob, registers: &RegisterWords) -> Result<Self, JobError> {
         let code = ClearCode::load(job)?;
-        let translation = Translation::new(&code.instructions);
+        let translation = Translation::new(&code.instructions, code.timing);
         let wide = job.contents().masking.bits.is_wide();
         Ok(Self { code, registers: ClearRegisters::new(registers), translation, wide })
     }
@@ -58,7 +58,8 @@ impl Interp {
     fn step(&mut self, machine: &mut Machine) -> Result<(), Trap> {
         let fetched = self.code.fetch(machine.pc);
         let (instruction, addends) = fetched.ok_or(Trap::Fault(Cause::EndOfCode, 0))?;
-        step(machine, &mut self.registers, &self.code.landings, instruction, addends).map(drop)
+        let ClearCode { landings, timing, .. } = &self.code;
+        step(machine, &mut self.registers, landings, instruction, addends, *timing).map(drop)
     }
 }
 

@@ -5,6 +5,7 @@ use zeroize::Zeroize;
 
 use super::entry::{Entry, Kind};
 use crate::code::Decoded;
+use crate::constant_time::Timing;
 use crate::threading::ThreadedJump;
 
 /// An entry for each instruction, then a [`Kind::Leave`]. No entry jumps or reads outside them.
@@ -15,9 +16,11 @@ pub(super) struct Translation {
 }
 
 impl Translation {
-    pub fn new(code: &[Decoded]) -> Self {
+    pub fn new(code: &[Decoded], timing: Timing) -> Self {
         let mut entries = Vec::with_capacity(code.len() + 1);
-        entries.extend((0..).zip(code).map(|(pc, instruction)| translate(code, pc, instruction)));
+        entries.extend(
+            (0..).zip(code).map(|(pc, instruction)| translate(code, pc, instruction, timing)),
+        );
         entries.push(Entry {
             kind: Kind::Leave,
             result: Register::ZER,
@@ -49,12 +52,13 @@ fn always_jumps(instruction: &Decoded) -> bool {
     matches!(instruction.op, Skip | Jump | JumpTable | Call | CallIndirect | Return | Exit)
 }
 
-fn translate(code: &[Decoded], pc: Pc, instruction: &Decoded) -> Entry {
+fn translate(code: &[Decoded], pc: Pc, instruction: &Decoded, timing: Timing) -> Entry {
     let Decoded { op, result, operands, diddle, constants: [k @ .., _], .. } = *instruction;
     let kind = Kind::of(op).unwrap_or(Kind::ComputeAny);
     let mut entry =
         Entry { kind, result, operands, jumps_if: !diddle, steps: 1, reached: false.into(), k };
     match op {
+        Op::Compute(operation) if timing.is_costly(operation) => entry.kind = Kind::ComputeAny,
         Op::Compute(Operation::Add) if operands == [Register::ZER; 3] => {
             entry.kind = Kind::Constant;
             if let ThreadedJump { to, steps, load: Some(_) } = ThreadedJump::find(code, pc) {
@@ -119,7 +123,7 @@ fn simplify(comparison: Comparison, entry: &mut Entry, first: usize) -> Relation
         (Relation::Ge, false) => (Relation::Lt, false, true),
     };
     let constants = &mut entry.k[first..first + 2 * words];
-    if matches!(scalar, Scalar::I32 | Scalar::I64) {
+    if scalar.is_signed() {
         // Flipping both sign bits turns the signed order into the unsigned one.
         constants.chunks_mut(words).for_each(|operand| operand[words - 1] ^= 1 << 31);
     }

@@ -1,12 +1,13 @@
 //! Each operation of the opcode table in Cranelift's instructions. None of them can trap.
 
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
-use cranelift_codegen::ir::types::{F32, I8, I16, I32, I64};
-use cranelift_codegen::ir::{InstBuilder, Type, Value};
+use cranelift_codegen::ir::types::{I8, I16, I32, I64};
+use cranelift_codegen::ir::{InstBuilder, Value};
 use fxa_isa::{Comparison, Operation, Relation, Scalar};
 
 use super::division::divide;
 use super::emitter::{Emitter, type_of};
+use super::nan::{Nans, if_nan, settle};
 use super::registers::Number;
 
 /// The nominal result for these nominal operands.
@@ -14,6 +15,7 @@ pub(super) fn evaluate(
     emitter: &mut Emitter,
     operation: Operation,
     numbers: [Number; 3],
+    nans: Nans,
 ) -> Number {
     use Operation::*;
     if let [Number::Known(a), Number::Known(b), Number::Known(c)] = numbers {
@@ -61,11 +63,11 @@ pub(super) fn evaluate(
             let high = e.ins().ishl_imm_u(high, 32);
             e.ins().bor(low, high)
         }
-        AddF | AddD => settled(e, a, b, |e| e.ins().fadd(a, b)),
-        SubF | SubD => settled(e, a, b, |e| e.ins().fsub(a, b)),
-        MulF | MulD => settled(e, a, b, |e| e.ins().fmul(a, b)),
-        DivF | DivD => settled(e, a, b, |e| e.ins().fdiv(a, b)),
-        SqrtF | SqrtD => settled(e, a, a, |e| e.ins().sqrt(a)),
+        AddF | AddD => e.ins().fadd(a, b),
+        SubF | SubD => e.ins().fsub(a, b),
+        MulF | MulD => e.ins().fmul(a, b),
+        DivF | DivD => e.ins().fdiv(a, b),
+        SqrtF | SqrtD => e.ins().sqrt(a),
         NegF | NegD => e.ins().fneg(a),
         AbsF | AbsD => e.ins().fabs(a),
         I32ToF | I64ToF | I32ToD | I64ToD => e.ins().fcvt_from_sint(ty, a),
@@ -85,20 +87,17 @@ pub(super) fn evaluate(
             e.ins().uextend(I32, holds)
         }
     };
+    let value = if nans == Nans::Differ { settle(e, operation, [a, b], value) } else { value };
     // Counts and halves of a pair are words.
     Number::Value(if e.type_of(value) == ty { value } else { e.ins().ireduce(ty, value) })
 }
 
 /// Fills a wider integer as its signedness says.
 pub(super) fn extend(emitter: &mut Emitter, to: Scalar, value: Value) -> Value {
-    match is_signed(to) {
+    match to.is_signed() {
         true => emitter.ins().sextend(type_of(to), value),
         false => emitter.ins().uextend(type_of(to), value),
     }
-}
-
-pub(super) fn is_signed(scalar: Scalar) -> bool {
-    matches!(scalar, Scalar::I32 | Scalar::I64)
 }
 
 pub(super) fn compare(emitter: &mut Emitter, comparison: Comparison, a: Value, b: Value) -> Value {
@@ -121,31 +120,4 @@ pub(super) fn compare(emitter: &mut Emitter, comparison: Comparison, a: Value, b
 fn unless_nan(emitter: &mut Emitter, tested: Value, value: Value, bits: u64) -> Value {
     let otherwise = emitter.constant(emitter.type_of(value), bits);
     if_nan(emitter, tested, otherwise, value)
-}
-
-fn if_nan(emitter: &mut Emitter, tested: Value, then: Value, otherwise: Value) -> Value {
-    let is_nan = emitter.ins().fcmp(FloatCC::Unordered, tested, tested);
-    emitter.ins().select(is_nan, then, otherwise)
-}
-
-/// Gives a NaN result the bits that SSE would: the first NaN operand or else −∞, made quiet.
-fn settled(
-    emitter: &mut Emitter,
-    a: Value,
-    b: Value,
-    operate: impl FnOnce(&mut Emitter) -> Value,
-) -> Value {
-    let result = operate(emitter);
-    if cfg!(target_arch = "x86_64") {
-        return result;
-    }
-    let ty: Type = emitter.type_of(a);
-    let (infinity, quiet) = match ty {
-        F32 => (f32::NEG_INFINITY.to_bits().into(), 1 << (f32::MANTISSA_DIGITS - 2)),
-        _ => (f64::NEG_INFINITY.to_bits(), 1 << (f64::MANTISSA_DIGITS - 2)),
-    };
-    let [infinity, quiet] = [infinity, quiet].map(|bits| emitter.constant(ty, bits));
-    let source = [b, a].into_iter().fold(infinity, |later, it| if_nan(emitter, it, it, later));
-    let nan = emitter.ins().bor(source, quiet);
-    if_nan(emitter, result, nan, result)
 }

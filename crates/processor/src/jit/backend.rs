@@ -102,6 +102,11 @@ impl Backend {
         Some(HostCode { map: Some(map), address, bytes })
     }
 
+    /// The signature of a C function with no parameters and no result.
+    pub fn procedure_signature(&self) -> Signature {
+        signature(self.isa.default_call_conv(), &[], &[])
+    }
+
     /// A C function of an entry's number and a unit's address, which calls that unit and
     /// lets it use `stack_bytes` of the host's stack.
     pub fn trampoline(&mut self, state: *mut State, stack_bytes: u64) -> Option<HostCode> {

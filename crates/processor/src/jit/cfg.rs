@@ -4,13 +4,17 @@ use std::ops::Range;
 
 use fxa_isa::{Op, Pc};
 
-use crate::code::Decoded;
+use crate::code::{ClearCode, Decoded};
+use crate::constant_time::Timing;
 use crate::threading::ThreadedJump;
 
 /// The most that one translation takes on, which bounds its time and memory. An instruction weighs
 /// one. An access or an edge makes host blocks, and weighs more.
 const MAX_WEIGHT: usize = 50_000;
 const BLOCK_WEIGHT: usize = 4;
+
+/// An operation that is emulated in constant time takes as long to translate as this many others.
+const COSTLY_SIZE: usize = 16;
 
 pub(super) struct Block {
     /// The instructions that run straight through. Any other kind of end stands just after them.
@@ -80,6 +84,7 @@ impl PollInterval {
 /// The blocks, in the order of the code.
 pub(super) struct Cfg<'a> {
     pub code: &'a [Decoded],
+    pub timing: Timing,
     pub blocks: Vec<Block>,
 }
 
@@ -87,11 +92,12 @@ impl<'a> Cfg<'a> {
     /// The blocks of `range` that are `wanted`, and can be reached from its start, from where its
     /// calls return, or from `hot`. Fails if they are too much for one translation.
     pub fn find(
-        code: &'a [Decoded],
+        code: &'a ClearCode,
         range: Range<Pc>,
         hot: &[Pc],
         wanted: impl Fn(Pc) -> bool,
     ) -> Option<Self> {
+        let (code, timing) = (&code.instructions[..], code.timing);
         let end_at = |pc: Pc| End::of(code[pc as usize].op);
         let resumed = range.clone().skip(1).filter(|&pc| end_at(pc - 1).is_some_and(End::resumes));
         let mut entries: Vec<Pc> = resumed.filter(|&pc| wanted(pc)).chain([range.start]).collect();
@@ -113,7 +119,11 @@ impl<'a> Cfg<'a> {
                     break;
                 }
                 let is_access = code[pc as usize].transfer().is_some();
-                room = room.checked_sub(if is_access { BLOCK_WEIGHT } else { 1 })?;
+                room = room.checked_sub(if is_access {
+                    BLOCK_WEIGHT
+                } else {
+                    size(&code[pc as usize], timing)
+                })?;
                 if let Some(end) = end_at(pc) {
                     let edges = edges(code, pc, end);
                     room = room.checked_sub(BLOCK_WEIGHT * edges.len().max(1))?;
@@ -139,7 +149,7 @@ impl<'a> Cfg<'a> {
             Block { body: start..pc, end, edges, is_entry: false, is_loop_head: false }
         };
         let blocks = range.clone().filter(|&pc| leads[local(pc)]).map(block).collect();
-        let mut cfg = Self { code, blocks };
+        let mut cfg = Self { code, timing, blocks };
         cfg.mark(&entries);
         Some(cfg)
     }
@@ -158,9 +168,10 @@ impl<'a> Cfg<'a> {
         }
     }
 
-    /// How many instructions it has.
+    /// How many instructions it has, counting a costly one as many.
     pub fn size(&self) -> usize {
-        (0..self.blocks.len()).map(|block| self.instructions(block).len()).sum()
+        let pcs = (0..self.blocks.len()).flat_map(|block| self.instructions(block));
+        pcs.map(|pc| size(self.at(pc), self.timing)).sum()
     }
 
     /// Where its entries are, in order.
@@ -210,6 +221,13 @@ impl<'a> Cfg<'a> {
             intervals[from] = interval;
         }
         intervals.into_iter().fold(PollInterval::default(), PollInterval::max)
+    }
+}
+
+fn size(instruction: &Decoded, timing: Timing) -> usize {
+    match instruction.op {
+        Op::Compute(operation) if timing.is_costly(operation) => COSTLY_SIZE,
+        _ => 1,
     }
 }
 

@@ -5,7 +5,7 @@ use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{InstBuilder, Value};
 use fxa_isa::Scalar;
 
-use super::arithmetic::{extend, is_signed};
+use super::arithmetic::extend;
 use super::emitter::{Emitter, type_of};
 use super::registers::Number;
 
@@ -17,7 +17,7 @@ pub(super) fn divide(
     divisor: Number,
     remainder: bool,
 ) -> Value {
-    let (e, ty, signed) = (emitter, type_of(scalar), is_signed(scalar));
+    let (e, ty, signed) = (emitter, type_of(scalar), scalar.is_signed());
     let b = divisor.value(e, ty);
     if let (Number::Known(divisor), I32) = (divisor, ty)
         && let Some(quotient) = by_constant(e, a, divisor as u32, signed)

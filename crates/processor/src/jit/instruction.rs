@@ -6,10 +6,12 @@ use fxa_cipher::Masked;
 use fxa_isa::{Comparison, Op, Operation, Pc, Register, Width};
 
 use super::arithmetic::{compare, evaluate};
+use super::constant_time;
 use super::emitter::type_of;
 use super::registers::{Number, Source, Symbolic};
 use super::translate::Translator;
 use crate::code::{Addends, Decoded};
+use crate::constant_time::Timing;
 
 impl Translator<'_> {
     /// Translates the instruction at `pc`, which does not jump. It does not count the step.
@@ -29,7 +31,11 @@ impl Translator<'_> {
             }
             Op::Compute(operation) => {
                 let (width, operands) = (operation.result().width(), self.nominals(instruction));
-                let number = evaluate(&mut self.emitter, operation, operands);
+                let e = &mut self.emitter;
+                let number = match self.cfg.timing {
+                    Timing::Variable => evaluate(e, operation, operands, self.target.nans),
+                    Timing::Constant => constant_time::evaluate(e, operation, operands),
+                };
                 self.registers.write(result, width, number, &constants);
                 self.set_high_lanes(pc, width);
             }

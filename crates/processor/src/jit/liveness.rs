@@ -8,6 +8,7 @@ use fxa_isa::{Half, Op, Operation, Pc, Register, Role, Scalar, Width};
 
 use super::cfg::{Cfg, EdgeKind, End};
 use crate::code::Decoded;
+use crate::constant_time::Timing;
 
 /// A set of registers: a bit for each.
 pub(super) type RegisterSet = u32;
@@ -95,11 +96,18 @@ impl Liveness {
                 if let (Op::LoadKeyed(_, kind), Some(hint)) =
                     (instruction.op, live.hints[instruction.result.index()])
                     && hint.scalar.is_float()
+                    && cfg.timing == Timing::Variable
                     && hint.scalar.width().bytes() == kind.size().bytes()
                 {
                     self.float_loads.push(pc);
                 }
                 live.step_back(instruction);
+            }
+            if cfg.timing == Timing::Constant {
+                // Reals are emulated on integers.
+                for hint in live.hints.iter_mut().flatten() {
+                    hint.scalar = unsigned(hint.scalar.width());
+                }
             }
             changed |= block.is_loop_head && live.used != self.blocks[index].used;
             self.blocks[index] = live;
@@ -174,11 +182,15 @@ impl Live {
             {
                 operation.operands()[index]
             }
-            _ => later.filter(|scalar| scalar.width() == width).unwrap_or(match width {
-                Width::Word => Scalar::U32,
-                Width::Pair => Scalar::U64,
-            }),
+            _ => later.filter(|scalar| scalar.width() == width).unwrap_or(unsigned(width)),
         }
+    }
+}
+
+fn unsigned(width: Width) -> Scalar {
+    match width {
+        Width::Word => Scalar::U32,
+        Width::Pair => Scalar::U64,
     }
 }
 

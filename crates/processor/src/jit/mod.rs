@@ -31,12 +31,14 @@ mod access;
 mod arithmetic;
 mod backend;
 mod cfg;
+mod constant_time;
 mod division;
 mod emitter;
 mod high_lanes;
 mod instruction;
 mod join;
 mod liveness;
+mod nan;
 mod native;
 mod registers;
 mod scout;
@@ -55,6 +57,7 @@ use self::native::{Exit, Native};
 use self::scout::Schedule;
 use self::units::{Assumptions, Unit};
 use crate::Options;
+use crate::constant_time::Timing;
 use crate::engine::{Executor, Slice};
 use crate::interp::Interp;
 use crate::machine::{Machine, Trap};
@@ -105,9 +108,12 @@ impl Jit {
         if machine.steps >= goal || !native.interval.fits(&machine.memory) {
             return Ok(false);
         }
-        machine.memory.open_window().map_err(|cause| Trap::Fault(cause, 0))?;
+        let timing = self.interp.code.timing;
+        machine.memory.open_window(timing).map_err(|cause| Trap::Fault(cause, 0))?;
         let before = machine.steps;
-        let foreseen = self.schedule.steps.map(|steps| {
+        // A scout takes what it misses to be zeros, and so may follow a path that the job never could,
+        // on which a secret is an address.
+        let foreseen = self.schedule.steps.filter(|_| timing == Timing::Variable).map(|steps| {
             goal = goal.min(before.saturating_add(steps));
             self.scout(machine, steps)
         });

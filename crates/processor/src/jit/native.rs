@@ -6,6 +6,7 @@ use fxa_isa::{Op, Pc};
 
 use super::backend::{Backend, HostCode};
 use super::cfg::{Cfg, PollInterval};
+use super::nan::Nans;
 use super::scout::Notes;
 use super::state::{Reason, Services, State};
 use super::translate::{Target, translate};
@@ -43,6 +44,7 @@ pub(super) struct Native {
     slow_path_stub: HostCode,
     view: CacheView,
     bits: OffsetBits,
+    nans: Nans,
     /// One for each pc, as with the entry points. Translated code holds their address.
     callees: Box<[Callee]>,
     /// One more than the number of the entry at each pc, or zero, and the start of its unit.
@@ -63,6 +65,7 @@ impl Native {
         Some(Self {
             trampoline: backend.trampoline(view.base.cast(), STACK_BYTES)?,
             slow_path_stub: backend.slow_path_stub(view.base.cast())?,
+            nans: Nans::probe(&mut backend)?,
             backend,
             view,
             bits,
@@ -117,6 +120,7 @@ impl Native {
         let target = Target {
             base: self.view.base.expose_provenance(),
             scouts,
+            nans: self.nans,
             // High lanes steer nothing, so a scout leaves them alone.
             bits: if scouts { OffsetBits::B32 } else { self.bits },
             high: self.view.high,

@@ -89,6 +89,13 @@ pub(super) enum Number {
 }
 
 impl Number {
+    pub fn known(self) -> Option<u64> {
+        match self {
+            Self::Known(bits) => Some(bits),
+            Self::Value(_) => None,
+        }
+    }
+
     pub fn value(self, emitter: &mut Emitter, ty: Type) -> Value {
         match self {
             Self::Known(bits) => emitter.constant(ty, bits),

@@ -19,6 +19,7 @@ use super::emitter::{Emitter, HostAddress, arguments};
 use super::high_lanes::HighLanes;
 use super::join::Join;
 use super::liveness::Liveness;
+use super::nan::Nans;
 use super::registers::{Number, Registers, Source, Symbolic};
 use super::stack::{StackFrame, stack_frames};
 use super::state::{NO_RETURN, Reason, State};
@@ -34,6 +35,7 @@ pub(super) struct Target {
     pub base: usize,
     /// Whether the code is a scout, which makes no calls and has no slow path.
     pub scouts: bool,
+    pub nans: Nans,
     pub bits: OffsetBits,
     /// Where the cache's high lanes start, if words are wide.
     pub high: Option<usize>,

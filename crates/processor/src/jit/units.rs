@@ -69,7 +69,7 @@ impl Unit {
     /// The parts of it that have run, or with `whole` all of it.
     pub fn cfg<'a>(&self, interp: &'a Interp, whole: bool) -> Option<Cfg<'a>> {
         let wanted = |pc| whole || interp.has_reached(pc);
-        Cfg::find(&interp.code.instructions, self.range.clone(), &self.hot, wanted)
+        Cfg::find(&interp.code, self.range.clone(), &self.hot, wanted)
     }
 
     /// The hotness that justifies translating `size` instructions. It doubles with each translation,

@@ -25,6 +25,7 @@ use self::codec::Codec;
 use self::forecast::Forecast;
 use self::table::{LineTable, RecordIndex};
 pub use self::unit::{MemoryUnit, Slot};
+use crate::constant_time::Timing;
 use crate::machine::Trap;
 use crate::{Engine, Options, ProcessorError, Stats};
 
@@ -37,7 +38,8 @@ pub(crate) struct Memory {
     codec: Codec,
     unit: MemoryUnit,
     forecast: Forecast,
-    window_is_open: bool,
+    /// While the window is open, the timing of the job that opened it.
+    window: Option<Timing>,
     misses: u64,
     /// Also the last nonce given to a line. No line has nonce zero.
     write_backs: u64,
@@ -95,7 +97,7 @@ impl Memory {
             codec: Codec::new(job, run, if tuned { usize::MAX } else { 1 }),
             unit: MemoryUnit::new(run.bits()),
             forecast: Forecast::default(),
-            window_is_open: false,
+            window: None,
             misses: 0,
             write_backs: 0,
         })

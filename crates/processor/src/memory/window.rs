@@ -10,6 +10,7 @@ use fxa_job::Cause;
 
 use super::cache::{BUFFER, Resident};
 use super::{CacheView, Memory};
+use crate::constant_time::Timing;
 
 /// The size of the window.
 pub(crate) const BYTES: u32 = 32 << 10;
@@ -33,8 +34,12 @@ fn frames_and_lines() -> impl Iterator<Item = (usize, LineNumber)> {
 impl Memory {
     /// Brings every line of the window into its frame, if the cache has frames for it.
     #[inline]
-    pub fn open_window(&mut self) -> Result<(), Cause> {
-        if self.window_is_open || !self.cache.has_window() { Ok(()) } else { self.fill_window() }
+    pub fn open_window(&mut self, timing: Timing) -> Result<(), Cause> {
+        if self.window.is_none() && self.cache.has_window() {
+            self.fill_window()?;
+            self.window = Some(timing);
+        }
+        Ok(())
     }
 
     #[cold]
@@ -54,22 +59,21 @@ impl Memory {
             }
             self.cache.admit(frame, Resident { line, index, slot: stored.map(|(slot, _)| slot) });
         }
-        self.window_is_open = true;
         Ok(())
     }
 
     /// Stores through the window set no dirty flag, so this sets that of each line that has ever
-    /// been written. Spilled words have their offsets on, so no nominal value decides that.
+    /// been written. Spilled words have their offsets on, so no nominal value decides that. A
+    /// constant-time job does not even compare them, and writes every line back.
     pub(super) fn close_window(&mut self) {
-        if !std::mem::take(&mut self.window_is_open) {
-            return;
-        }
+        let Some(timing) = self.window.take() else { return };
         for (frame, line) in frames_and_lines() {
             let stored = self.table.find(line).and_then(|index| self.table.stored(index));
             self.codec.blank(line, self.cache.frame(BUFFER));
-            let changed = (0..LINE_WORDS).any(|index| {
-                self.cache.frame(BUFFER).word(index) != self.cache.frame(frame).word(index)
-            });
+            let changed = timing == Timing::Constant
+                || (0..LINE_WORDS).any(|index| {
+                    self.cache.frame(BUFFER).word(index) != self.cache.frame(frame).word(index)
+                });
             *self.cache.dirty(line) |= u8::from(changed || stored.is_some());
         }
     }

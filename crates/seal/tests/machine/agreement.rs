@@ -91,7 +91,8 @@ fn engines_agree_word_for_word_wherever_they_stop() {
         let text = format!("b f0\n leaf:\n enter\n add t1 t1 t0 +3\n jr ra\n {body} nop\n j f0");
         let bits =
             dice.pick(&[OffsetBits::B32, OffsetBits::B32, OffsetBits::B64, OffsetBits::B128]);
-        let job = sealed(&with_width(program(&text), bits), &stdin(INPUT), seed);
+        let program = with_constant_time(with_width(program(&text), bits), seed % 3 == 0);
+        let job = sealed(&program, &stdin(INPUT), seed);
         let pauses = [dice.below(30), dice.below(300), dice.below(3000)];
         let memory_bytes = dice.pick(&[64 * 48, 1 << 20]);
         let mut outcomes = configurations().into_iter().map(|mut options| {

@@ -190,6 +190,10 @@ fn printed(text: &str, width: Width) -> Vec<u64> {
     let input = Input::default();
     let output = run_everywhere_with(&program, &input, |options| options.translate_at_once = false);
     assert_eq!(run(&sealed(&program, &input, 0), &options(Engine::default(), 256 << 10)), output);
+    let steady = sealed(&with_constant_time(program, true), &input, 0);
+    for engine in [Engine::Interp, Engine::default()] {
+        assert!(run(&steady, &options(engine, 256 << 10)) == output, "{engine} in constant time");
+    }
     assert_eq!(output.ending, Ending::Exit(0));
     let little_endian =
         |bytes: &[u8]| bytes.iter().rfold(0, |value, &byte| value << 8 | u64::from(byte));

@@ -65,6 +65,12 @@ pub fn with_width(mut program: Program, bits: OffsetBits) -> Program {
     program
 }
 
+/// The same program, sealed so that the engines run it in constant time, or not.
+pub fn with_constant_time(mut program: Program, is_constant: bool) -> Program {
+    program.protection.oblivious = is_constant;
+    program
+}
+
 pub fn options(engine: Engine, cache_bytes: u64) -> Options {
     let mut options = Options::default();
     (options.engine, options.cache_bytes) = (engine, cache_bytes);

@@ -143,6 +143,7 @@ fn translated_code_agrees_word_for_word_wherever_it_stops() {
         let bits =
             dice.pick(&[OffsetBits::B32, OffsetBits::B32, OffsetBits::B64, OffsetBits::B128]);
         let program = with_width(program(&random_program(&mut dice)), bits);
+        let program = with_constant_time(program, seed % 3 == 0);
         let stretches = [(); 4].map(|()| 200 + dice.below(1500) as u64);
         let cache = dice.pick(&[0, 256, 256 << 10, 256 << 10, 256 << 10]);
         assert_eq!(agreed_stop(&program, seed, &[cache], &stretches), Stop::StepLimit);
