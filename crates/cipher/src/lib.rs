@@ -15,6 +15,7 @@ mod ciphertext;
 mod identity;
 mod key;
 mod line;
+mod line_cipher;
 mod offsets;
 mod padding;
 mod randomness;
@@ -27,6 +28,7 @@ pub use ciphertext::{Block, Ciphertext, Ciphertexts};
 pub use identity::{Fingerprint, Identity, PublicKey, WrappedKey};
 pub use key::{AesKey, JobCipher, JobId, JobKey, Salt};
 pub use line::{LINE_BYTES, LINE_WORDS, LineNumber, Space};
+pub use line_cipher::LineCipher;
 pub use offsets::KeyedOffsets;
 pub use padding::{Domain, Padding};
 pub use randomness::Randomness;
@@ -45,7 +47,17 @@ macro_rules! conceal {
     )+};
 }
 
-conceal!(AesKey, Identity, JobKey, KeyedOffsets, Masked, Offset, Randomness, WordCipher);
+conceal!(
+    AesKey,
+    Identity,
+    JobKey,
+    KeyedOffsets,
+    LineCipher,
+    Masked,
+    Offset,
+    Randomness,
+    WordCipher
+);
 
 fn write_hex(f: &mut std::fmt::Formatter<'_>, bytes: &[u8]) -> std::fmt::Result {
     bytes.iter().try_for_each(|byte| write!(f, "{byte:02x}"))

@@ -87,7 +87,7 @@ impl Run {
         for register in Register::all() {
             registers[register.index()] = image.register(saved_under, register).map_err(foreign)?;
         }
-        let mut memory = Memory::new(job.cipher(), &cipher, options)?;
+        let mut memory = Memory::new(job, &salt, options)?;
         for entry in image.decrypt_lines(job.cipher(), saved_under) {
             let (line, words) = entry.map_err(foreign)?;
             memory.restore(line, &words).map_err(|_| ProcessorError::MemoryLimit)?;

@@ -4,7 +4,7 @@
 //! straight on, so only a jump moves it, and only a jump looks at it.
 #![allow(unsafe_code)]
 
-use fxa_cipher::{LINE_BYTES, LineNumber, Masked, OffsetBits, Space};
+use fxa_cipher::{LINE_BYTES, LineNumber, Masked, Space};
 use fxa_isa::{Comparison, LoadKind, Operation, Pc, Register, Size, Width};
 
 use super::entry::{Entry, Kind, handlers};
@@ -22,9 +22,9 @@ struct Leave;
 
 type Flow = Result<(), Leave>;
 
-/// Where an access starts in the cache's mapping, and its line.
+/// Where an access starts in the cache's mapping.
 #[derive(Clone, Copy)]
-struct Hit(usize, LineNumber);
+struct Hit(usize);
 
 /// No run goes further than this at once, so that a deadline fits an address.
 const MAX_STEPS: u64 = 1 << 20;
@@ -368,34 +368,34 @@ impl<'a, const WIDE: bool> Cursor<'a, WIDE> {
             self.leave()?;
         }
         let line = LineNumber::containing(space, address);
-        let directory = self.cache.base.wrapping_add(CacheView::DIRECTORY).cast::<u64>();
+        let directory = self.cache.base.wrapping_offset(CacheView::DIRECTORY).cast::<u32>();
         // SAFETY: the directory has an entry for every line.
         let mut entry = unsafe { directory.add(line.get() as usize).read() };
-        if entry == 0 {
+        if entry & CacheView::PRESENT == 0 {
             std::hint::cold_path();
             entry = self.memory.fill(space, address).ok_or(Leave)?;
         }
-        Ok(Hit(self.cache.place(entry, address), line))
+        Ok(Hit(CacheView::offset(entry, address)))
     }
 
     #[inline(always)]
-    fn read(&self, Hit(place, _): Hit, size: Size) -> u64 {
+    fn read(&self, Hit(offset): Hit, size: Size) -> u64 {
         let (mut bytes, length) = ([0; 8], size.bytes() as usize);
-        // SAFETY: `locate` gave a place with `size` bytes of one frame after it.
-        unsafe { self.cache.base.add(place).copy_to_nonoverlapping(bytes.as_mut_ptr(), length) };
+        // SAFETY: `locate` gave an offset with `size` bytes of one frame after it.
+        unsafe { self.cache.base.add(offset).copy_to_nonoverlapping(bytes.as_mut_ptr(), length) };
         u64::from_le_bytes(bytes)
     }
 
     /// Stores `r2 − k2`.
     #[inline(always)]
-    fn store_at(&mut self, Hit(place, line): Hit, size: Size, k2: &[u32]) -> Flow {
+    fn store_at(&mut self, Hit(offset): Hit, size: Size, k2: &[u32]) -> Flow {
         let value = self.registers.nominal(self.entry().operands[1], size.width(), k2);
         let (bytes, length) = (value.to_le_bytes(), size.bytes() as usize);
-        // SAFETY: `locate` gave a place with `size` bytes of one frame after it, and each line has
+        // SAFETY: `locate` gave an offset with `size` bytes of one frame after it, and each frame has
         // a dirty byte.
         unsafe {
-            self.cache.base.add(place).copy_from_nonoverlapping(bytes.as_ptr(), length);
-            self.cache.base.add(CacheView::DIRTY + line.get() as usize).write(1);
+            self.cache.base.add(offset).copy_from_nonoverlapping(bytes.as_ptr(), length);
+            self.cache.base.offset(CacheView::DIRTY).add(offset / LINE_BYTES).write(1);
         }
         self.next()
     }
@@ -403,36 +403,34 @@ impl<'a, const WIDE: bool> Cursor<'a, WIDE> {
     #[inline(always)]
     fn load(&mut self, width: Width) -> Flow {
         let (entry, size) = (self.entry(), Size::of(width));
-        let place = self.locate(Space::Plain, entry.k[0], size)?;
-        self.registers.set(entry.result, width, self.read(place, size), NO_OFFSET);
+        let hit = self.locate(Space::Plain, entry.k[0], size)?;
+        self.registers.set(entry.result, width, self.read(hit, size), NO_OFFSET);
         for half in 0..if WIDE { width.words() } else { 0 } {
-            self.high[entry.result.index() | half] =
-                Masked::from_bits(*self.memory.cache.high_lane(place.0 + 4 * half));
+            self.high[entry.result.index() | half] = self.memory.cache.word(hit.0 + 4 * half);
         }
         self.next()
     }
 
     #[inline(always)]
     fn store(&mut self, width: Width) -> Flow {
-        let place = self.locate(Space::Plain, self.entry().k[0], Size::of(width))?;
+        let hit = self.locate(Space::Plain, self.entry().k[0], Size::of(width))?;
         for half in 0..if WIDE { width.words() } else { 0 } {
-            *self.memory.cache.high_lane(place.0 + 4 * half) =
-                self.high_operand(1, half).reveal(OffsetBits::B128);
+            self.memory.cache.set_word(hit.0 + 4 * half, self.high_operand(1, half));
         }
-        self.store_at(place, Size::of(width), NO_OFFSET)
+        self.store_at(hit, Size::of(width), NO_OFFSET)
     }
 
     #[inline(always)]
     fn load_keyed(&mut self, space: Space, kind: LoadKind) -> Flow {
         let (size, width) = (kind.size(), kind.size().width());
-        let place = self.locate(space, self.entry().k[width.words()], size)?;
-        self.write(width, extend(kind, self.read(place, size)))
+        let hit = self.locate(space, self.entry().k[width.words()], size)?;
+        self.write(width, extend(kind, self.read(hit, size)))
     }
 
     #[inline(always)]
     fn store_keyed(&mut self, space: Space, size: Size) -> Flow {
         let entry = self.entry();
-        let place = self.locate(space, entry.k[0], size)?;
-        self.store_at(place, size, &entry.k[1..])
+        let hit = self.locate(space, entry.k[0], size)?;
+        self.store_at(hit, size, &entry.k[1..])
     }
 }

@@ -9,16 +9,15 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{F32, F64, I8, I16, I32, I64};
 use cranelift_codegen::ir::{InstBuilder, Type, Value};
 use fxa_cipher::{LINE_BYTES, LineNumber, Space};
-use fxa_isa::{Op, Pc, Register, Size, Width};
+use fxa_isa::{Op, Pc, Register, Size};
 
 use super::arithmetic::extend;
-use super::emitter::HostAddress;
 use super::registers::{Number, Source, Symbolic, integer};
 use super::scout::{note_miss, note_store};
-use super::state::{NO_RETURN, State};
+use super::state::{NO_RETURN, State, request};
 use super::translate::Translator;
 use crate::code::{Decoded, Transfer};
-use crate::memory::{CacheView, window};
+use crate::memory::{CacheView, lane_bytes, window};
 
 const LINE_SHIFT: i64 = LINE_BYTES.ilog2() as i64;
 
@@ -66,9 +65,8 @@ impl Translator<'_> {
         let has_lanes = !keyed && self.registers.high.exist();
         let access = Access { transfer, instruction, ty, stored, has_lanes };
         let loaded = match offset_in_frame(address, transfer) {
-            Some((place, offset)) => {
-                let place = self.emitter.element(window::PLACE + offset, place, 0);
-                self.transfer_cached(&access, place)
+            Some((offset, more)) => {
+                self.transfer(&access, offset, (window::OFFSET + more) as isize)
             }
             None => self.look_up(pc, &access, address),
         };
@@ -81,56 +79,52 @@ impl Translator<'_> {
         }
     }
 
+    /// Finds the line in the directory, as `memory/cache.rs` describes.
     fn look_up(&mut self, pc: Pc, access: &Access, address: Symbolic) -> Option<Value> {
         let e = &mut self.emitter;
         let Transfer { space, size, is_store } = access.transfer;
-        let first_line = LineNumber::containing(space, 0).get() as usize;
-        let (directory, dirty) =
-            (CacheView::DIRECTORY + 8 * first_line, CacheView::DIRTY + first_line);
+        let first_line = LineNumber::containing(space, 0).get();
+        let directory = CacheView::DIRECTORY + 4 * first_line as isize;
         let number = address.number(e);
-        let (wide, line) = match number {
-            Number::Known(address) => {
-                (e.constant(I64, address), e.constant(I64, address >> LINE_SHIFT))
-            }
+        let address = number.value(e, I32);
+        let entry = match number {
+            Number::Known(address) => e.field(directory + 4 * (address >> LINE_SHIFT) as isize),
             Number::Value(_) => {
-                let address = number.value(e, I32);
-                let wide = e.ins().uextend(I64, address);
-                (wide, e.ins().ushr_imm_u(wide, LINE_SHIFT))
+                let line = e.ins().ushr_imm_u(address, LINE_SHIFT);
+                let line = e.ins().uextend(I64, line);
+                e.element(directory, line, 2)
             }
         };
-        let mut element = |start: usize, shift: i64| match number {
-            Number::Known(address) => e.field(start + ((address as usize >> LINE_SHIFT) << shift)),
-            Number::Value(_) => e.element(start, line, shift),
-        };
-        let (entry, dirty) = (element(directory, 3), element(dirty, 0));
-        let entry = e.load(I64, entry);
+        let entry = e.load(I32, entry);
 
         let (slow, done) = (e.cold_block(), e.block());
         let misalignment = u64::from(size.bytes() - 1);
-        let host = if size == Size::Byte
-            || matches!(number, Number::Known(at) if at & misalignment == 0)
+        // The low six bits of this are all set if the line is absent, and else clear. So one test
+        // of it together with the address finds both a miss and an access that may cross lines.
+        let distance = e.add(entry, u64::from(CacheView::PRESENT).wrapping_neg());
+        let is_aligned =
+            misalignment == 0 || number.known().is_some_and(|at| at & misalignment == 0);
+        let both = if is_aligned { distance } else { e.ins().bor(distance, address) };
+        let fails = if space.is_keyed()
+            && !is_aligned
+            && (size == Size::Pair || self.assumptions.unaligned)
         {
-            e.leave_unless(entry, slow);
-            HostAddress(e.ins().iadd(entry, wide), -(CacheView::PRESENT as i32))
+            let within = e.ins().band_imm_u(both, LINE_BYTES as i64 - 1);
+            let last = LINE_BYTES as i64 - i64::from(size.bytes());
+            e.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, within, last)
         } else {
-            // The low bits of this are all set if the line is absent, and else clear.
-            let distance = e.add(entry, CacheView::PRESENT.wrapping_neg());
-            let both = e.ins().bor(distance, wide);
-            let fails = if space.is_keyed() && (size == Size::Pair || self.assumptions.unaligned) {
-                let within = e.ins().band_imm_u(both, LINE_BYTES as i64 - 1);
-                let last = LINE_BYTES as i64 - i64::from(size.bytes());
-                e.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, within, last)
-            } else {
-                let low = e.ins().band_imm_u(both, misalignment as i64);
-                e.ins().icmp_imm_u(IntCC::NotEqual, low, 0)
-            };
-            e.leave_if(fails, slow);
-            HostAddress(e.ins().iadd(distance, wide), 0)
+            let low = e.ins().band_imm_u(both, misalignment as i64 | 1);
+            e.ins().icmp_imm_u(IntCC::NotEqual, low, 0)
         };
+        e.leave_if(fails, slow);
+        let offset = e.ins().iadd(distance, address);
+        let wide = e.ins().uextend(I64, offset);
         let before = access.has_lanes.then(|| self.registers.high.clone());
-        let loaded = self.transfer_cached(access, host);
+        let loaded = self.transfer(access, wide, 0);
         let e = &mut self.emitter;
         if is_store && !self.target.scouts {
+            let frame = e.ins().ushr_imm_u(wide, LINE_SHIFT);
+            let dirty = e.element(CacheView::DIRTY, frame, 0);
             e.store_constant(I8, 1, dirty);
         }
         e.jump(done, loaded.as_slice());
@@ -138,11 +132,12 @@ impl Translator<'_> {
         e.switch_to(slow);
         before.into_iter().for_each(|lanes| self.registers.high = lanes);
         let loaded = if self.target.scouts {
-            let line = e.add(line, first_line as u64);
+            let line = e.ins().ushr_imm_u(address, LINE_SHIFT);
+            let line = e.add(line, first_line.into());
             note_miss(e, line);
             loaded.map(|loaded| e.constant(e.type_of(loaded), 0))
         } else {
-            self.transfer_slowly(pc, access, wide)
+            self.transfer_slowly(pc, access, address)
         };
         let e = &mut self.emitter;
         e.jump(done, loaded.as_slice());
@@ -150,34 +145,20 @@ impl Translator<'_> {
         loaded.map(|loaded| e.parameter(done, e.type_of(loaded)))
     }
 
-    fn transfer_cached(&mut self, access: &Access, place: HostAddress) -> Option<Value> {
-        if self.target.scouts && access.transfer.is_store {
-            note_store(&mut self.emitter, place);
-        }
-        let lanes = self.target.high.filter(|_| access.has_lanes).map(|high| {
-            // Each word of the frames has a lane, which is four times its size.
-            let e = &mut self.emitter;
-            let base = e.base;
-            let distance = e.ins().isub(place.0, base);
-            let distance = e.add(distance, (i64::from(place.1) - CacheView::FRAMES as i64) as u64);
-            e.element(high, distance, 2)
-        });
-        self.transfer(access, place, lanes)
-    }
-
+    /// Has the slow path make the access, with the cache's buffer for its operand.
     fn transfer_slowly(&mut self, pc: Pc, access: &Access, address: Value) -> Option<Value> {
-        let e = &mut self.emitter;
-        let place = e.field(offset_of!(State, value));
-        let lanes = access.has_lanes.then(|| e.field(offset_of!(State, value_high)));
-        let address = e.ins().ireduce(I32, address);
-        e.store(address, e.field(offset_of!(State, address)));
-        e.store_constant(I32, pc.into(), e.field(offset_of!(State, exit)));
+        let through_buffer = |translator: &mut Self| {
+            let zero = translator.emitter.constant(I64, 0);
+            translator.transfer(access, zero, CacheView::BUFFER as isize)
+        };
         if access.transfer.is_store {
-            self.transfer(access, place, lanes);
+            through_buffer(self);
         }
         let e = &mut self.emitter;
         let slow_access = e.constant(I64, self.target.slow_access as u64);
-        e.call(super::backend::preserving_signature(), slow_access, &[]);
+        let request = e.constant(I32, request(access.transfer).into());
+        let pc = e.constant(I32, pc.into());
+        e.call(super::backend::preserving_signature(), slow_access, &[address, request, pc]);
         let faulted = e.load(I32, e.field(offset_of!(State, faulted)));
         let (fault, next) = (e.cold_block(), e.cold_block());
         e.ins().brif(faulted, fault, &[], next, &[]);
@@ -187,33 +168,39 @@ impl Translator<'_> {
         let nowhere = e.constant(I32, NO_RETURN.into());
         e.ins().return_(&[nowhere]);
         e.switch_to(next);
-        if access.transfer.is_store { None } else { self.transfer(access, place, lanes) }
+        if access.transfer.is_store { None } else { through_buffer(self) }
     }
 
-    /// Moves the bytes at `place` and the high lanes at `lanes`. Returns what a load gives.
-    fn transfer(
-        &mut self,
-        access: &Access,
-        place: HostAddress,
-        lanes: Option<HostAddress>,
-    ) -> Option<Value> {
+    /// Moves the bytes at `offset + more` in the cache's mapping, with their high lanes. Returns
+    /// what a load gives.
+    fn transfer(&mut self, access: &Access, offset: Value, more: isize) -> Option<Value> {
         let (e, high) = (&mut self.emitter, &mut self.registers.high);
         let Decoded { op, result, operands, .. } = access.instruction;
-        let halves = |register: Register, width: Width| {
-            let places = lanes.into_iter().flat_map(|first| [first, first.plus(size_of::<u128>())]);
-            register.words(width).zip(places)
-        };
+        let host = e.element(more, offset, 0);
+        let lane_bytes = lane_bytes(self.target.bits) as isize;
+        let lanes = access.has_lanes.then(|| {
+            // The lanes are in the order of the frames' words, at one or three times their size.
+            let start =
+                self.target.high as isize + (more - CacheView::FRAMES as isize) * lane_bytes / 4;
+            let scaled = e.ins().imul_imm_u(offset, lane_bytes as i64 / 4);
+            e.element(start, scaled, 0)
+        });
         let width = access.transfer.size.width();
+        let halves = |register: Register| {
+            register
+                .words(width)
+                .zip(lanes.into_iter().flat_map(|first| [first, first.plus(lane_bytes)]))
+        };
         if let Some(stored) = access.stored {
-            e.store(stored, place);
-            for (register, place) in halves(operands[1], width) {
-                let lane = high.value(e, register);
-                e.store(lane, place);
+            if self.target.scouts {
+                note_store(e, host);
             }
+            e.store(stored, host);
+            halves(operands[1]).for_each(|(register, lane)| high.store(e, register, lane));
             return None;
         }
-        halves(result, width).for_each(|(register, place)| high.load(e, register, place));
-        let loaded = e.load(access.ty, place);
+        halves(result).for_each(|(register, lane)| high.load(e, register, lane));
+        let loaded = e.load(access.ty, host);
         Some(match op {
             Op::LoadKeyed(_, kind) if let Some(extension) = kind.extension() => {
                 extend(e, extension.result(), loaded)
@@ -223,11 +210,11 @@ impl Translator<'_> {
     }
 }
 
-/// The checked place in the window that an access is just above, and by how much.
+/// The checked offset into the window that an access is just above, and by how much.
 fn offset_in_frame(address: Symbolic, transfer: Transfer) -> Option<(Value, usize)> {
-    let Source::Frame { offset: place, span } = address.source else { return None };
-    let offset = address.bias.wrapping_sub(window::START);
-    let inside = offset.checked_add(transfer.size.bytes()).is_some_and(|end| end <= span);
-    (transfer.space == Space::Plain && inside && offset.is_multiple_of(4))
-        .then_some((place, offset as usize))
+    let Source::Frame { offset, span } = address.source else { return None };
+    let more = address.bias.wrapping_sub(window::START);
+    let inside = more.checked_add(transfer.size.bytes()).is_some_and(|end| end <= span);
+    (transfer.space == Space::Plain && inside && more.is_multiple_of(4))
+        .then_some((offset, more as usize))
 }

@@ -32,7 +32,7 @@ pub(super) fn unit_signature() -> Signature {
 
 /// Of the slow path, which must not disturb the host registers of the fast one.
 pub(super) fn preserving_signature() -> Signature {
-    signature(CallConv::PreserveAll, &[], &[])
+    signature(CallConv::PreserveAll, &[I32; 3], &[])
 }
 
 /// Host code. It holds decrypted constants, so it is wiped when dropped. It is never both writable
@@ -127,9 +127,13 @@ impl Backend {
         let host = self.isa.default_call_conv();
         self.compile(|function| {
             function.signature = preserving_signature();
-            let (mut e, _) = Emitter::start(function, state.expose_provenance());
+            let (mut e, parameters) = Emitter::start(function, state.expose_provenance());
             let (callee, state) = (e.constant(I64, slow_access as *const () as u64), e.base);
-            e.call(signature(host, &[I64], &[]), callee, &[state]);
+            e.call(
+                signature(host, &[I32, I32, I32, I64], &[]),
+                callee,
+                &[&parameters[..], &[state]].concat(),
+            );
             e.ins().return_(&[]);
         })
     }

@@ -25,8 +25,8 @@ pub(super) fn type_of(scalar: Scalar) -> Type {
 pub(super) struct HostAddress(pub Value, pub i32);
 
 impl HostAddress {
-    pub fn plus(self, bytes: usize) -> Self {
-        Self(self.0, self.1 + i32::try_from(bytes).expect("displacements are below 2 GiB"))
+    pub fn plus(self, bytes: impl TryInto<i32>) -> Self {
+        Self(self.0, self.1 + bytes.try_into().ok().expect("displacements are below 2 GiB"))
     }
 }
 
@@ -143,18 +143,15 @@ impl<'f> Emitter<'f> {
     }
 
     /// The address that is `offset` bytes into the cache's mapping.
-    pub fn field(&self, offset: usize) -> HostAddress {
+    pub fn field(&self, offset: impl TryInto<i32>) -> HostAddress {
         HostAddress(self.base, 0).plus(offset)
     }
 
     /// The same, `index << shift` further on.
-    pub fn element(&mut self, offset: usize, index: Value, shift: i64) -> HostAddress {
+    pub fn element(&mut self, offset: impl TryInto<i32>, index: Value, shift: i64) -> HostAddress {
         let scaled = if shift == 0 { index } else { self.ins().ishl_imm_u(index, shift) };
         let base = self.base;
-        let pointer = self.ins().iadd(base, scaled);
-        // The high lanes of a large cache lie beyond the reach of a displacement.
-        let far = if offset > i32::MAX as usize - 4096 { offset } else { 0 };
-        HostAddress(self.add(pointer, far as u64), 0).plus(offset - far)
+        HostAddress(self.ins().iadd(base, scaled), 0).plus(offset)
     }
 
     pub fn load(&mut self, ty: Type, HostAddress(pointer, offset): HostAddress) -> Value {

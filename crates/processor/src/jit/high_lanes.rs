@@ -5,7 +5,7 @@
 
 use std::mem::offset_of;
 
-use cranelift_codegen::ir::types::{I64, I128};
+use cranelift_codegen::ir::types::{I32, I64, I128};
 use cranelift_codegen::ir::{InstBuilder, Type, Value};
 use fxa_cipher::{Masked, OffsetBits};
 use fxa_isa::Register;
@@ -96,7 +96,7 @@ impl HighLanes {
         self.lanes[result.index()] = Lane { plus_home, known };
     }
 
-    pub fn value(&self, emitter: &mut Emitter, register: Register) -> Value {
+    fn value(&self, emitter: &mut Emitter, register: Register) -> Value {
         let Lane { plus_home, known } = self.lanes[register.index()];
         let known = emitter.wide_constant(self.ty, known);
         if !plus_home {
@@ -106,11 +106,25 @@ impl HighLanes {
         emitter.ins().iadd(at_home, known)
     }
 
-    /// Gives a register the lane that is at `host`.
+    /// Gives a register the lane that is at `host` in the cache. The four bytes before it come too,
+    /// as the low 32 bits, which mean nothing.
     pub fn load(&mut self, emitter: &mut Emitter, register: Register, host: HostAddress) {
-        let lane = emitter.load(self.ty, host);
+        let lane = emitter.load(self.ty, host.plus(-4));
         emitter.store(lane, home(emitter, register));
         self.lanes[register.index()] = Lane::HOME;
+    }
+
+    /// Puts a register's lane at `host` in the cache.
+    pub fn store(&self, emitter: &mut Emitter, register: Register, host: HostAddress) {
+        let mut low = self.value(emitter, register);
+        if self.ty == I128 {
+            let high;
+            (low, high) = emitter.ins().isplit(low);
+            emitter.store(high, host.plus(4));
+        }
+        let bits = emitter.ins().ushr_imm_u(low, 32);
+        let bits = emitter.ins().ireduce(I32, bits);
+        emitter.store(bits, host);
     }
 
     /// Brings the homes of some registers up to date.

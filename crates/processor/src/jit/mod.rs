@@ -122,7 +122,7 @@ impl Jit {
             unreachable!("there is an entry point")
         };
         let misses = machine.memory.misses();
-        let exit = native.run(entry_point, code, registers, machine, goal);
+        let exit = native.run(entry_point, registers, machine, goal);
         self.schedule.adjust(machine.steps - before, machine.memory.misses() - misses, foreseen);
         let (unaligned, unaligned_at) = native.unaligned;
         match exit {

@@ -162,7 +162,6 @@ impl Native {
     pub fn run(
         &mut self,
         entry_point: EntryPoint,
-        code: &ClearCode,
         registers: &mut ClearRegisters,
         machine: &mut Machine,
         goal: u64,
@@ -170,7 +169,6 @@ impl Native {
         assert!(machine.memory.cache.view().base == self.view.base);
         let mut services = Services {
             memory: &mut machine.memory,
-            code: &code.instructions,
             interval: self.interval,
             trap: None,
             unaligned: (0, 0),

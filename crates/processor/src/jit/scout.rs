@@ -9,8 +9,8 @@
 
 use std::mem::offset_of;
 
-use cranelift_codegen::ir::types::{I32, I64};
-use cranelift_codegen::ir::{InstBuilder, Value};
+use cranelift_codegen::ir::Value;
+use cranelift_codegen::ir::types::I64;
 use zeroize::Zeroize;
 
 use super::emitter::{Emitter, HostAddress};
@@ -32,7 +32,6 @@ pub(super) struct Undo {
 
 /// Emits the noting of a line that a scout missed.
 pub(super) fn note_miss(emitter: &mut Emitter, line: Value) {
-    let line = emitter.ins().ireduce(I32, line);
     let note = next_note::<u32>(emitter, offset_of!(State, next_miss));
     emitter.store(line, note);
 }

@@ -1,12 +1,12 @@
 //! What translated code shares with the rest of the engine, and its one way to call it.
 #![allow(unsafe_code)]
 
-use fxa_cipher::{Masked, OffsetBits, Space};
-use fxa_isa::{Pc, Register};
+use fxa_cipher::Space;
+use fxa_isa::{Pc, Register, Size};
 
 use super::cfg::PollInterval;
 use super::scout::Undo;
-use crate::code::{Decoded, Transfer};
+use crate::code::Transfer;
 use crate::machine::Trap;
 use crate::memory::{CacheView, Memory};
 
@@ -21,12 +21,8 @@ pub(super) struct State {
     pub goal: u64,
     /// It leaves rather than call when the host's stack pointer is below this.
     pub stack_limit: usize,
-    /// A [`Reason`] in the high half, and its pc in the low. A slow access sets only the pc.
+    /// A [`Reason`] in the high half, and its pc in the low.
     pub exit: u64,
-    /// The operands of a slow access, and then what it loaded.
-    pub address: u32,
-    pub value: u64,
-    pub value_high: [u128; 2],
     /// Whether a slow access has faulted.
     pub faulted: u32,
     pub services: *mut Services<'static>,
@@ -37,7 +33,7 @@ pub(super) struct State {
     pub high: [u128; Register::COUNT],
 }
 
-const _: () = assert!(size_of::<State>() <= CacheView::DIRECTORY);
+const _: () = assert!(size_of::<State>() <= CacheView::FRAMES);
 
 /// What a unit returns when it has not run a `jr`. No call stands just before this pc.
 pub(super) const NO_RETURN: Pc = Pc::MAX;
@@ -67,7 +63,6 @@ impl Reason {
 /// What a slow access works with.
 pub(super) struct Services<'a> {
     pub memory: &'a mut Memory,
-    pub code: &'a [Decoded],
     pub interval: PollInterval,
     pub trap: Option<Trap>,
     /// How many keyed accesses were not aligned, and the last of them.
@@ -83,21 +78,28 @@ impl PollInterval {
     }
 }
 
-/// Makes the access of the instruction whose pc is in [`State::exit`], when the cache could not
-/// serve it inline.
+/// A kind of access, as translated code names it to [`slow_access`].
+pub(super) fn request(Transfer { space, size, is_store }: Transfer) -> u32 {
+    (space as u32) << 3 | (size as u32) << 1 | u32::from(is_store)
+}
+
+/// Makes an access that the cache could not serve inline. Its operand is in the cache's buffer.
 ///
 /// # Safety
 /// `state` must be valid, with services that nothing else is using.
-pub(super) unsafe extern "C" fn slow_access(state: *mut State) {
+pub(super) unsafe extern "C" fn slow_access(address: u32, request: u32, pc: Pc, state: *mut State) {
     // SAFETY: the caller's promise. The memory never touches the engine's part of its mapping.
     let (state, services) = unsafe { (&mut *state, &mut *(*state).services) };
-    let pc = state.exit as Pc;
-    let transfer = services.code[pc as usize].transfer().expect("only accesses call this");
-    if !state.address.is_multiple_of(transfer.size.bytes().min(4)) {
+    let transfer = Transfer {
+        space: [Space::Keyed, Space::Plain, Space::Public][request as usize >> 3],
+        size: [Size::Byte, Size::Half, Size::Word, Size::Pair][request as usize >> 1 & 3],
+        is_store: request & 1 != 0,
+    };
+    if address & (transfer.size.bytes() - 1) & 3 != 0 {
         services.unaligned = (services.unaligned.0 + 1, pc);
     }
-    if let Err(trap) = access(state, services.memory, transfer) {
-        (services.trap, state.faulted) = (Some(trap), 1);
+    if let Err(trap) = access(services.memory, address, transfer) {
+        (services.trap, state.faulted, state.exit) = (Some(trap), 1, Reason::Resume.at(pc));
     }
     if !services.interval.fits(services.memory) {
         state.goal = 0;
@@ -105,26 +107,26 @@ pub(super) unsafe extern "C" fn slow_access(state: *mut State) {
 }
 
 #[inline(always)]
-fn access(state: &mut State, memory: &mut Memory, transfer: Transfer) -> Result<(), Trap> {
-    let (address, Transfer { space, size, is_store }) = (state.address, transfer);
+fn access(memory: &mut Memory, address: u32, transfer: Transfer) -> Result<(), Trap> {
+    let Transfer { space, size, is_store } = transfer;
+    let halves = [CacheView::BUFFER, CacheView::BUFFER + 4];
     match (space, is_store) {
         (Space::Keyed | Space::Public, false) => {
-            state.value = memory.load_keyed(space, address, size)?
+            *memory.cache.buffer() = memory.load_keyed(space, address, size)?.to_le_bytes();
         }
         (Space::Keyed | Space::Public, true) => {
-            memory.store_keyed(space, address, size, state.value)?
+            let value = u64::from_le_bytes(*memory.cache.buffer());
+            memory.store_keyed(space, address, size, value)?;
         }
         (Space::Plain, false) => {
-            let words = memory.load_plain(address, size.width())?;
-            state.value = u64::from(words[0].low()) | u64::from(words[1].low()) << 32;
-            state.value_high = words.map(|word| word.reveal(OffsetBits::B128));
+            for (offset, word) in halves.into_iter().zip(memory.load_plain(address, size.width())?)
+            {
+                memory.cache.set_word(offset, word);
+            }
         }
         (Space::Plain, true) => {
-            let word = |half: usize| {
-                Masked::from_bits(state.value_high[half])
-                    .with_low((state.value >> (32 * half)) as u32)
-            };
-            memory.store_plain(address, size.width(), [word(0), word(1)])?;
+            let words = halves.map(|offset| memory.cache.word(offset));
+            memory.store_plain(address, size.width(), words)?;
         }
     }
     Ok(())

@@ -37,8 +37,8 @@ pub(super) struct Target {
     pub scouts: bool,
     pub nans: Nans,
     pub bits: OffsetBits,
-    /// Where the cache's high lanes start, if words are wide.
-    pub high: Option<usize>,
+    /// Where the cache's high lanes start.
+    pub high: usize,
     /// The address of a [`Callee`] for each pc.
     pub callees: usize,
     /// The address of a function that runs the slow path and changes no host register.

@@ -5,9 +5,12 @@
 //! A directory with an entry for every line stands in for tags, so a hit is one look-up:
 //!
 //! ```text
-//! entry = directory[line]     zero: call the slow path, as also for an access that crosses lines
-//! bytes at host address entry − PRESENT + address          a store also sets dirty[line]
+//! entry = directory[line]              even: a miss, as is an access that crosses lines
+//! offset = entry − PRESENT + address   in 32 bits. The bytes are at base + offset
+//! dirty[offset / 64] = 1               for a store
 //! ```
+//!
+//! The entry of a line that is not cached says where it is stored, so a miss needs no other table.
 
 use std::io;
 
@@ -15,10 +18,9 @@ use bytemuck::cast_slice_mut;
 use fxa_cipher::{LINE_BYTES, LINE_WORDS, LineNumber, Masked, OffsetBits};
 use zeroize::Zeroize;
 
-use super::Slot;
 use super::pages::{Pages, prefetch};
-use super::table::RecordIndex;
-use super::window;
+use super::{Slot, window};
+use crate::Options;
 
 /// The frame that no directory entry can name. With no cache, it holds a line for one access.
 pub(super) const BUFFER: usize = 0;
@@ -26,11 +28,21 @@ pub(super) const BUFFER: usize = 0;
 /// The window takes at most this part of the cache.
 const WINDOW_SHARE: usize = 2;
 
-/// All of the cache is one mapping, so that translated code needs only one register to reach it.
+const BASE: usize = CacheView::DIRECTORY.unsigned_abs();
+
+/// All of the cache is one mapping, so that translated code needs only one register to reach it:
+///
+/// ```text
+/// directory │ dirty flags │ the engine's state │ frames │ high lanes
+///                         base
+/// ```
+///
+/// The directory takes 256 MiB of addresses for each space, and memory only where lines are used.
 pub(crate) struct Cache {
     map: Pages<u8>,
-    /// Where the high lanes start, if words are wide.
-    high: Option<usize>,
+    /// Where the high lanes start, from the base.
+    high: usize,
+    lane_bytes: usize,
     /// What is in each frame that has been used.
     residents: Vec<Option<Resident>>,
     /// The frames that are used in turn. Those of the window come before them.
@@ -40,88 +52,128 @@ pub(crate) struct Cache {
 }
 
 /// The cache's mapping, for an engine that reads it inline. It never moves while the cache lives.
+/// Offsets are in bytes from the base.
 #[derive(Clone, Copy)]
 pub(crate) struct CacheView {
-    /// Its start. The bytes before [`CacheView::DIRECTORY`] are the engine's to use.
+    /// The bytes from here to [`CacheView::FRAMES`] are the engine's to use.
     pub base: *mut u8,
-    /// Where the high lanes start, if words are wide: a `u128` for each word of the frames.
-    pub high: Option<usize>,
+    /// The high lane of each word of the frames, in [`lane_bytes`].
+    pub high: usize,
 }
 
 impl CacheView {
-    /// Where the directory starts: a `u64` for every line.
-    pub const DIRECTORY: usize = 4096;
-    /// Where the dirty flags start: a byte for every line.
-    pub const DIRTY: usize = Self::DIRECTORY + size_of::<u64>() * LineNumber::COUNT;
-    /// Where the low lanes of the frames start.
-    pub const FRAMES: usize = Self::DIRTY + LineNumber::COUNT;
-    /// Frames and lines are aligned, so adding this keeps a cached line's entry from being zero.
-    pub const PRESENT: u64 = 1;
+    /// The low lanes of the frames.
+    pub const FRAMES: usize = 4096;
+    /// A byte for each 64 after the base.
+    pub const DIRTY: isize = -(Options::MAX_CACHE_BYTES as isize / LINE_BYTES as isize + 4096);
+    /// A `u32` for every line.
+    pub const DIRECTORY: isize = Self::DIRTY - (size_of::<u32>() * LineNumber::COUNT) as isize;
+    /// Room for the operands of an access that the cache cannot serve inline.
+    pub const BUFFER: usize = offset_of(BUFFER);
+    /// The low six bits of a cached line's entry. Those of any other entry are zero.
+    pub const PRESENT: u32 = 1;
 
-    /// Where in the mapping the byte at `address` is, given its line's entry, which is not zero.
+    /// The offset of the byte at `address`, given the entry of its line, which is cached.
     #[inline(always)]
-    pub fn place(self, entry: u64, address: u32) -> usize {
-        let host = entry.wrapping_add(address.into()).wrapping_sub(Self::PRESENT);
-        (host as usize).wrapping_sub(self.base.addr())
+    pub fn offset(entry: u32, address: u32) -> usize {
+        entry.wrapping_add(address).wrapping_sub(Self::PRESENT) as usize
     }
 }
 
-/// The line in a frame, with what its write-back needs.
+/// The bytes in the high lane of a word.
+#[inline(always)]
+pub(crate) const fn lane_bytes(bits: OffsetBits) -> usize {
+    bits.get() as usize / 8 - 4
+}
+
+/// Where a line is, as its directory entry says.
+#[derive(Clone, Copy)]
+pub(super) enum Whereabouts {
+    Untouched,
+    /// Its slot, if it has ever been written back.
+    Outside(Option<Slot>),
+    Cached {
+        frame: usize,
+    },
+}
+
+/// The most slots that directory entries can name.
+pub(super) const MAX_SLOTS: usize = (1 << (32 - LINE_BYTES.ilog2())) - 2;
+
+/// The line in a frame, with its slot if it has one.
 #[derive(Clone, Copy)]
 pub(super) struct Resident {
     pub line: LineNumber,
-    pub index: RecordIndex,
     pub slot: Option<Slot>,
 }
 
-/// The contents of one frame.
+/// The words of a line, as a frame has them.
 pub(super) struct Frame<'a> {
     pub low: &'a mut [u8; LINE_BYTES],
-    high: Option<&'a mut [u128; LINE_WORDS]>,
+    /// Empty unless words are wide.
+    pub high: &'a mut [u8],
 }
 
 impl Frame<'_> {
     #[inline]
     pub fn word(&self, index: usize) -> Masked {
-        let high = Masked::from_bits(self.high.as_ref().map_or(0, |high| high[index]));
-        high.with_low(u32::from_le_bytes(self.low.as_chunks().0[index]))
+        let mut bytes = [0; 16];
+        bytes[..4].copy_from_slice(&self.low.as_chunks::<4>().0[index]);
+        match self.high.len() / LINE_WORDS {
+            0 => {}
+            4 => bytes[4..8].copy_from_slice(&self.high.as_chunks::<4>().0[index]),
+            _ => bytes[4..].copy_from_slice(&self.high.as_chunks::<12>().0[index]),
+        }
+        Masked::from_bits(u128::from_le_bytes(bytes))
     }
 
     #[inline]
     pub fn set_word(&mut self, index: usize, word: Masked) {
+        let bytes = word.reveal(OffsetBits::B128).to_le_bytes();
         self.low.as_chunks_mut().0[index] = word.low().to_le_bytes();
-        if let Some(high) = &mut self.high {
-            high[index] = word.reveal(OffsetBits::B128);
+        match self.high.len() / LINE_WORDS {
+            0 => {}
+            4 => self.high.as_chunks_mut::<4>().0[index].copy_from_slice(&bytes[4..8]),
+            _ => self.high.as_chunks_mut::<12>().0[index].copy_from_slice(&bytes[4..]),
         }
     }
 }
 
-const HIGH_LINE_BYTES: usize = size_of::<[u128; LINE_WORDS]>();
-
 impl Cache {
-    /// A cache of at most `bytes`, which must fit 32 bits. Wide words make for fewer lines. If it
-    /// `wants_window` and is large enough, it sets frames aside for that.
+    /// A cache of at most `bytes`. Wide words make for fewer lines.
+    /// If it `wants_window` and is large enough, it sets frames aside for that.
     pub(super) fn new(bytes: usize, bits: OffsetBits, wants_window: bool) -> io::Result<Self> {
-        let last = bytes / (LINE_WORDS * bits.get() as usize / 8);
+        let lane_bytes = lane_bytes(bits);
+        let last = bytes / (LINE_BYTES + LINE_WORDS * lane_bytes);
         let has_window = wants_window && last >= WINDOW_SHARE * window::LINES;
         let first = if has_window { window::FIRST_FRAME + window::LINES } else { last.min(1) };
         // One spare line lets an engine read and write back a few bytes past any frame.
-        let frames_end = CacheView::FRAMES + (last + 2) * LINE_BYTES;
-        let high = bits.is_wide().then_some(frames_end);
-        let high_bytes = high.map_or(0, |_| (last + 1) * HIGH_LINE_BYTES);
-        let map = Pages::zeroed(frames_end.saturating_add(high_bytes))?;
-        Ok(Self { map, high, residents: vec![None; first + 1], first, last, oldest: first })
+        let high = CacheView::FRAMES + (last + 2) * LINE_BYTES;
+        let map = Pages::zeroed(BASE + high + (last + 1) * LINE_WORDS * lane_bytes)?;
+        let residents = vec![None; first + 1];
+        Ok(Self { map, high, lane_bytes, residents, first, last, oldest: first })
     }
 
     pub fn view(&mut self) -> CacheView {
-        CacheView { base: self.map.as_mut_ptr(), high: self.high }
+        let base = self.map.as_mut_ptr().wrapping_add(BASE);
+        CacheView { base, high: self.high }
     }
 
-    /// The high lane of the word at `place` in the mapping. Words must be wide.
+    /// The bytes at [`CacheView::BUFFER`].
+    #[inline(always)]
+    pub fn buffer(&mut self) -> &mut [u8; 8] {
+        self.map[BASE + CacheView::BUFFER..].first_chunk_mut().expect("there is a frame")
+    }
+
+    /// The word at `offset` in the mapping.
     #[inline]
-    pub fn high_lane(&mut self, place: usize) -> &mut u128 {
-        let lanes = cast_slice_mut(&mut self.map[self.high.expect("words are wide")..]);
-        &mut lanes[(place - CacheView::FRAMES) / 4]
+    pub fn word(&mut self, offset: usize) -> Masked {
+        self.frame(frame_at(offset)).word(offset % LINE_BYTES / 4)
+    }
+
+    #[inline]
+    pub fn set_word(&mut self, offset: usize, word: Masked) {
+        self.frame(frame_at(offset)).set_word(offset % LINE_BYTES / 4, word);
     }
 
     #[inline]
@@ -133,37 +185,52 @@ impl Cache {
         self.first > window::FIRST_FRAME
     }
 
-    #[inline]
-    pub(super) fn entry(&mut self, line: LineNumber) -> &mut u64 {
-        let directory = &mut self.map[CacheView::DIRECTORY..CacheView::DIRTY];
-        &mut cast_slice_mut(directory)[line.get() as usize]
+    #[inline(always)]
+    pub(super) fn entry(&mut self, line: LineNumber) -> &mut [u8; 4] {
+        &mut self.map.as_chunks_mut().0[line.get() as usize]
     }
 
-    /// The frame that holds `line`.
+    #[inline(always)]
+    pub(super) fn find(&self, line: LineNumber) -> Whereabouts {
+        match u32::from_ne_bytes(self.map.as_chunks().0[line.get() as usize]) {
+            0 => Whereabouts::Untouched,
+            entry if entry & CacheView::PRESENT != 0 => {
+                Whereabouts::Cached { frame: frame_at(CacheView::offset(entry, line.address())) }
+            }
+            entry => Whereabouts::Outside((entry / LINE_BYTES as u32).checked_sub(2).map(Slot)),
+        }
+    }
+
+    /// The slot of a line that has one, and is not cached.
     #[inline]
-    pub(super) fn find(&mut self, line: LineNumber) -> Option<usize> {
-        let entry = if self.has_frames() { *self.entry(line) } else { 0 };
-        let place = (entry != 0).then(|| self.view().place(entry, line.address()))?;
-        Some((place - CacheView::FRAMES) / LINE_BYTES)
+    pub(super) fn stored(&self, line: LineNumber) -> Option<Slot> {
+        if let Whereabouts::Outside(slot) = self.find(line) { slot } else { None }
+    }
+
+    /// Notes that a line has been touched, and is not cached.
+    #[inline(always)]
+    pub(super) fn set_outside(&mut self, Resident { line, slot }: Resident) {
+        let number = slot.map_or(1, |Slot(slot)| slot + 2);
+        *self.entry(line) = (number * LINE_BYTES as u32).to_ne_bytes();
     }
 
     #[inline(always)]
     pub(super) fn frame(&mut self, frame: usize) -> Frame<'_> {
-        let end = self.high.unwrap_or(self.map.len());
-        let (low, high) = self.map.split_at_mut(end);
+        let (low, high) = self.map[BASE..].split_at_mut(self.high);
+        let length = LINE_WORDS * self.lane_bytes;
         Frame {
-            low: &mut low[CacheView::FRAMES..].as_chunks_mut().0[frame],
-            high: self.high.map(|_| &mut cast_slice_mut(high)[frame]),
+            low: &mut low.as_chunks_mut().0[offset_of(frame) / LINE_BYTES],
+            high: &mut high[frame * length..][..length],
         }
     }
 
-    #[inline]
-    pub(super) fn dirty(&mut self, line: LineNumber) -> &mut u8 {
-        &mut self.map[CacheView::DIRTY + line.get() as usize]
+    #[inline(always)]
+    pub(super) fn dirty(&mut self, frame: usize) -> &mut u8 {
+        &mut self.map[BASE.wrapping_add_signed(CacheView::DIRTY) + offset_of(frame) / LINE_BYTES]
     }
 
     /// The frame whose turn it is to be filled.
-    #[inline]
+    #[inline(always)]
     pub(super) fn take_oldest(&mut self) -> usize {
         let frame = self.oldest;
         self.oldest = if frame == self.last { self.first } else { frame + 1 };
@@ -179,48 +246,58 @@ impl Cache {
         (self.oldest..self.residents.len()).chain(1..self.oldest)
     }
 
-    /// The line that will be evicted so many misses `later` than the next, as far as is known.
-    #[inline]
-    pub(super) fn evicted(&self, later: usize) -> Option<Resident> {
-        *self.residents.get(self.oldest + later)?
+    /// The frame and the line that will be evicted so many misses `later` than the next, if known.
+    #[inline(always)]
+    pub(super) fn evicted(&self, later: usize) -> Option<(usize, Resident)> {
+        let frame = self.oldest + later;
+        Some((frame, (*self.residents.get(frame)?)?))
     }
 
-    /// Tells the host that the entry and the dirty flag of `line` will soon be needed.
-    #[inline]
+    /// Tells the host that the entry of `line` will soon be needed.
+    #[inline(always)]
     pub(super) fn prefetch(&self, line: LineNumber) {
-        let (base, line) = (self.map.as_ptr(), line.get() as usize);
-        prefetch(base.wrapping_add(CacheView::DIRECTORY + size_of::<u64>() * line));
-        prefetch(base.wrapping_add(CacheView::DIRTY + line));
+        prefetch(self.map.as_ptr().cast::<u32>().wrapping_add(line.get() as usize));
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn admit(&mut self, frame: usize, resident: Resident) {
         self.residents[frame] = Some(resident);
         if frame != BUFFER {
-            let host = self.map.as_ptr().addr() + CacheView::FRAMES + frame * LINE_BYTES;
-            *self.entry(resident.line) =
-                (host as u64 + CacheView::PRESENT).wrapping_sub(resident.line.address().into());
+            let entry = (offset_of(frame) as u32 + CacheView::PRESENT)
+                .wrapping_sub(resident.line.address());
+            *self.entry(resident.line) = entry.to_ne_bytes();
         }
     }
 
-    /// Forgets the line in `frame`, and returns it if it must be written back.
+    pub(super) fn resident(&self, frame: usize) -> Option<Resident> {
+        self.residents[frame]
+    }
+
+    /// Empties `frame`. The caller must say where its line has gone.
     #[inline(always)]
     pub(super) fn release(&mut self, frame: usize) -> Option<Resident> {
-        let resident = self.residents[frame].take()?;
-        if frame != BUFFER {
-            *self.entry(resident.line) = 0;
-        }
-        (std::mem::take(self.dirty(resident.line)) != 0).then_some(resident)
+        self.residents[frame].take()
     }
+}
+
+/// Where a frame is in the mapping.
+#[inline(always)]
+pub(super) const fn offset_of(frame: usize) -> usize {
+    CacheView::FRAMES + frame * LINE_BYTES
+}
+
+#[inline(always)]
+fn frame_at(offset: usize) -> usize {
+    (offset - CacheView::FRAMES) / LINE_BYTES
 }
 
 impl Drop for Cache {
     fn drop(&mut self) {
         let used = self.residents.len().min(self.last + 1);
-        let low = [(0, CacheView::DIRECTORY), (CacheView::FRAMES, used * LINE_BYTES)];
-        let high = self.high.map(|start| (start, used * HIGH_LINE_BYTES));
-        for (start, length) in low.into_iter().chain(high) {
-            cast_slice_mut::<_, u64>(&mut self.map[start..][..length]).zeroize();
+        for (start, length) in
+            [(0, offset_of(used)), (self.high, used * LINE_WORDS * self.lane_bytes)]
+        {
+            cast_slice_mut::<_, u64>(&mut self.map[BASE + start..][..length]).zeroize();
         }
     }
 }

@@ -10,20 +10,18 @@ mod pages;
 mod table;
 mod unit;
 #[cfg(target_arch = "x86_64")]
-mod vaes;
+mod vector;
 pub(crate) mod window;
 
-use fxa_cipher::{
-    Ciphertext, ForeignWord, JobCipher, LINE_BYTES, LineNumber, Masked, Padding, Space, WordCipher,
-};
+use fxa_cipher::{Ciphertext, ForeignWord, LINE_BYTES, LineNumber, Masked, Salt, Space};
 use fxa_isa::{Size, Width, memory_map};
-use fxa_job::{Cause, Line};
+use fxa_job::{Cause, Line, UnlockedJob};
 
-use self::cache::{BUFFER, Frame, Resident};
-pub(crate) use self::cache::{Cache, CacheView};
-use self::codec::Codec;
+use self::cache::{BUFFER, Frame, Resident, Whereabouts};
+pub(crate) use self::cache::{Cache, CacheView, lane_bytes};
+use self::codec::{Cipher, Codec, Form};
 use self::forecast::Forecast;
-use self::table::{LineTable, RecordIndex};
+use self::table::LineTable;
 pub use self::unit::{MemoryUnit, Slot};
 use crate::constant_time::Timing;
 use crate::machine::Trap;
@@ -41,7 +39,7 @@ pub(crate) struct Memory {
     /// While the window is open, the timing of the job that opened it.
     window: Option<Timing>,
     misses: u64,
-    /// Also the last nonce given to a line. No line has nonce zero.
+    /// Also the last nonce given to a line.
     write_backs: u64,
 }
 
@@ -79,23 +77,23 @@ fn word_index(address: u32) -> usize {
 }
 
 impl Memory {
-    pub fn new(
-        job: &JobCipher,
-        run: &WordCipher,
-        options: &Options,
-    ) -> Result<Self, ProcessorError> {
+    /// For the run that has this fresh `salt`.
+    pub fn new(job: &UnlockedJob, salt: &Salt, options: &Options) -> Result<Self, ProcessorError> {
         if options.cache_bytes > Options::MAX_CACHE_BYTES {
             return Err(ProcessorError::CacheTooLarge);
         }
-        // The definition uses neither a cache nor the vector unit, so it checks both.
-        let tuned = options.engine != Engine::Reference;
-        let cache_bytes = if tuned { options.cache_bytes as usize } else { 0 };
+        let bits = job.cipher().masking.bits;
+        // The definition has neither a cache nor packed lines, so it checks both.
+        let (cache_bytes, form, cipher) = match options.engine {
+            Engine::Reference => (0, Form::Words, Cipher::Words(job.key().run_cipher(bits, salt))),
+            _ => (options.cache_bytes, Form::Packed, Cipher::Packed(job.key().line_cipher(salt))),
+        };
         Ok(Self {
-            cache: Cache::new(cache_bytes, run.bits(), options.engine.uses_window())
+            cache: Cache::new(cache_bytes as usize, bits, options.engine.uses_window())
                 .map_err(ProcessorError::Reserve)?,
-            table: LineTable::new(options.memory_bytes).map_err(ProcessorError::Reserve)?,
-            codec: Codec::new(job, run, if tuned { usize::MAX } else { 1 }),
-            unit: MemoryUnit::new(run.bits()),
+            table: LineTable::new(options.memory_bytes),
+            codec: Codec::new(job.cipher(), cipher, usize::MAX),
+            unit: MemoryUnit::new(bits, form),
             forecast: Forecast::default(),
             window: None,
             misses: 0,
@@ -174,16 +172,16 @@ impl Memory {
         Ok(())
     }
 
-    /// Serves a miss: brings in the line of `address`, whose directory entry is zero, and returns its
-    /// new entry. If it cannot, the load or store will do without the cache, or find the fault.
+    /// Serves a miss: brings in the line of `address`, which is not cached, and returns its new
+    /// entry. If it cannot, the load or store will do without the cache, or find the fault.
     #[inline(never)]
-    pub fn fill(&mut self, space: Space, address: u32) -> Option<u64> {
+    pub fn fill(&mut self, space: Space, address: u32) -> Option<u32> {
         if !self.cache.has_frames() || check(address, 1).is_err() {
             return None;
         }
         let line = LineNumber::containing(space, address);
-        self.fetch(line).ok()?;
-        Some(*self.cache.entry(line))
+        self.frame_of(line).ok()?;
+        Some(u32::from_ne_bytes(*self.cache.entry(line)))
     }
 
     #[inline(always)]
@@ -193,40 +191,43 @@ impl Memory {
         is_store: bool,
         visit: impl FnOnce(Frame),
     ) -> Result<(), Trap> {
-        let frame = match self.cache.find(line) {
-            Some(frame) => frame,
-            None => self.fetch(line).map_err(|cause| Trap::Fault(cause, 0))?,
-        };
+        let frame = self.frame_of(line).map_err(|cause| Trap::Fault(cause, 0))?;
         visit(self.cache.frame(frame));
         if is_store {
-            *self.cache.dirty(line) = 1;
+            *self.cache.dirty(frame) = 1;
         }
         if frame == BUFFER {
-            self.empty_buffer();
+            self.empty(BUFFER);
         }
         Ok(())
     }
 
-    #[inline(never)]
-    fn empty_buffer(&mut self) {
-        self.evict(BUFFER);
+    /// The frame that has `line`, once it has been brought in if need be.
+    #[inline(always)]
+    fn frame_of(&mut self, line: LineNumber) -> Result<usize, Cause> {
+        match self.cache.find(line) {
+            Whereabouts::Cached { frame } => Ok(frame),
+            Whereabouts::Outside(Some(slot)) => self.fetch(line, slot),
+            Whereabouts::Outside(None) | Whereabouts::Untouched => self.fetch_blank(line),
+        }
     }
 
-    /// Decrypts a line that is not cached into the oldest frame, which it returns.
+    /// Decrypts a line into the oldest frame, which it returns.
     ///
     /// All else is done while the host fetches the ciphertext, and as little as can be comes after
     /// the decryption, so that the host may run ahead to the next miss.
-    #[inline(always)]
-    fn fetch(&mut self, line: LineNumber) -> Result<usize, Cause> {
-        let found =
-            self.table.find(line).and_then(|index| Some((index, self.table.stored(index)?)));
-        let Some((index, (slot, nonce))) = found else { return self.fetch_blank(line) };
+    #[inline(never)]
+    fn fetch(&mut self, line: LineNumber, slot: Slot) -> Result<usize, Cause> {
         self.unit.prefetch(slot);
-        self.forecast.pass(line).for_each(|later| self.unit.prefetch(later));
-        let frame = self.claim_frame(Resident { line, index, slot: Some(slot) });
+        let nonce = self.table.nonce(slot);
+        for later in self.forecast.pass(line) {
+            self.unit.prefetch(later);
+            self.table.prefetch(later);
+        }
+        let frame = self.claim_frame(Resident { line, slot: Some(slot) });
         if self.codec.decrypt(line, nonce, self.unit.blocks(slot), self.cache.frame(frame)).is_err()
         {
-            self.cache.release(frame);
+            self.empty(frame);
             return Err(Cause::Tampered);
         }
         Ok(frame)
@@ -235,8 +236,8 @@ impl Memory {
     /// The same for a line that has never been written back.
     #[inline(never)]
     fn fetch_blank(&mut self, line: LineNumber) -> Result<usize, Cause> {
-        let index = self.touch(line)?;
-        let frame = self.claim_frame(Resident { line, index, slot: None });
+        self.touch(line)?;
+        let frame = self.claim_frame(Resident { line, slot: None });
         self.codec.blank(line, self.cache.frame(frame));
         Ok(frame)
     }
@@ -252,14 +253,26 @@ impl Memory {
     }
 
     /// Charges for a line on its first use, and makes sure that writing it back cannot fail.
-    fn touch(&mut self, line: LineNumber) -> Result<RecordIndex, Cause> {
-        self.table.touch(line, |lines| self.unit.reserve(lines)).ok_or(Cause::MemoryLimit)
+    /// Returns its slot, if it has one. It must not be cached.
+    #[inline]
+    fn touch(&mut self, line: LineNumber) -> Result<Option<Slot>, Cause> {
+        if let Whereabouts::Outside(slot) = self.cache.find(line) {
+            return Ok(slot);
+        }
+        self.table.touch(line, |lines| self.unit.reserve(lines)).ok_or(Cause::MemoryLimit)?;
+        Ok(None)
+    }
+
+    #[inline(never)]
+    fn empty(&mut self, frame: usize) {
+        self.evict(frame);
     }
 
     #[inline(always)]
     fn evict(&mut self, frame: usize) {
-        if let Some(resident) = self.cache.release(frame) {
-            let (slot, nonce) = self.renew(resident);
+        let Some(mut resident) = self.cache.release(frame) else { return };
+        if std::mem::take(self.cache.dirty(frame)) != 0 {
+            let (slot, nonce) = self.renew(&mut resident);
             self.codec.encrypt(
                 resident.line,
                 nonce,
@@ -267,77 +280,83 @@ impl Memory {
                 self.unit.blocks_mut(slot),
             );
         }
+        self.cache.set_outside(resident);
     }
 
     /// Gives a line its slot and a new nonce, which makes every older copy of it stale.
     #[inline(always)]
-    fn renew(&mut self, Resident { line, index, slot }: Resident) -> (Slot, u64) {
-        let slot = slot.unwrap_or_else(|| self.unit.allocate(self.codec.encrypt_address(line)));
+    fn renew(&mut self, Resident { line, slot }: &mut Resident) -> (Slot, u64) {
+        let slot = *slot.get_or_insert_with(|| self.table.allocate(*line));
         self.write_backs += 1;
-        self.table.set_stored(index, slot, self.write_backs);
+        self.table.set_nonce(slot, self.write_backs);
         (slot, self.write_backs)
     }
 
     /// Writes back and forgets every cached line, oldest first.
-    pub fn flush(&mut self) -> &mut MemoryUnit {
+    fn write_back_all(&mut self) {
         self.close_window();
-        for frame in self.cache.oldest_first() {
-            self.evict(frame);
-        }
+        self.cache.oldest_first().for_each(|frame| self.empty(frame));
+    }
+
+    /// The memory unit, with every line in it under its encrypted address.
+    pub fn flush(&mut self) -> &mut MemoryUnit {
+        self.write_back_all();
+        let unnamed = self.table.stored().skip(self.unit.addresses.len());
+        self.unit.addresses.extend(unnamed.map(|(_, line)| self.codec.encrypt_address(line)));
         &mut self.unit
     }
 
     /// Puts a line of a job or a checkpoint in memory, before the first step.
     pub fn restore(&mut self, line: LineNumber, words: &Line) -> Result<(), Cause> {
-        let index = self.touch(line)?;
-        let slot = self.table.stored(index).map(|(slot, _)| slot);
-        let (slot, nonce) = self.renew(Resident { line, index, slot });
-        self.codec.encrypt_masked(words, nonce, self.unit.blocks_mut(slot));
+        let mut resident = Resident { line, slot: self.touch(line)? };
+        let (slot, nonce) = self.renew(&mut resident);
+        self.codec.encrypt_masked(line, nonce, words, self.unit.blocks_mut(slot));
+        self.cache.set_outside(resident);
         Ok(())
     }
 
     /// Checks every line ever written and shows it to `visit`. They come in the order of their
     /// slots, which the operator knows already.
     pub fn save(&mut self, mut visit: impl FnMut(LineNumber, &Line)) -> Result<(), ForeignWord> {
-        self.flush();
-        let mut lines: Vec<_> = self.table.all_stored().collect();
-        lines.sort_unstable_by_key(|&(_, slot, _)| slot);
-        for (line, slot, nonce) in lines {
-            visit(line, &self.codec.decrypt_masked(self.unit.blocks(slot), nonce)?);
+        self.write_back_all();
+        for (slot, line) in self.table.stored() {
+            visit(
+                line,
+                &self.codec.decrypt_masked(line, self.table.nonce(slot), self.unit.blocks(slot))?,
+            );
         }
         Ok(())
     }
 
     /// The word that the memory unit has for `address`, and what lies beneath its encryption.
     pub fn stored_word(&self, space: Space, address: u32) -> Option<(Ciphertext, Masked)> {
-        let index = self.table.find(LineNumber::containing(space, address))?;
-        let (slot, nonce) = self.table.stored(index)?;
-        let word = self.unit.word(slot, word_index(address));
-        let padding = Padding::line(nonce).along(word_index(address));
-        Some((word, self.codec.run.decrypt(&word, padding).ok()?))
+        let (line, index) = (LineNumber::containing(space, address), word_index(address));
+        let slot = self.cache.stored(line)?;
+        let words = self.codec.decrypt_words(line, self.table.nonce(slot), self.unit.blocks(slot));
+        Some((self.unit.word(slot, index), words.ok()?[index]))
     }
 
     /// Has the host fetch, in good time, what misses on `lines` will need. Returns how many of them
     /// have ciphertext.
-    pub fn expect_misses(&mut self, lines: impl Iterator<Item = LineNumber> + Clone) -> usize {
-        let records = lines.filter_map(|line| Some((line, self.table.find(line)?)));
-        for (line, index) in records.clone() {
-            self.table.prefetch(index);
-            self.cache.prefetch(line);
+    pub fn expect_misses(&mut self, lines: impl Iterator<Item = LineNumber>) -> usize {
+        let count =
+            self.forecast.renew(lines.filter_map(|line| Some((line, self.cache.stored(line)?))));
+        for slot in self.forecast.due() {
+            self.unit.prefetch(slot);
+            self.table.prefetch(slot);
         }
-        let slots = records.filter_map(|(line, index)| Some((line, self.table.stored(index)?.0)));
-        let count = self.forecast.renew(slots);
-        self.forecast.due().for_each(|slot| self.unit.prefetch(slot));
         count
     }
 
     /// Has the host fetch what the eviction will need that comes so many misses `later`.
     #[inline(always)]
-    fn expect_eviction(&self, later: usize) {
-        if let Some(Resident { line, index, slot }) = self.cache.evicted(later) {
+    fn expect_eviction(&mut self, later: usize) {
+        if let Some((frame, Resident { line, slot })) = self.cache.evicted(later) {
             self.cache.prefetch(line);
-            self.table.prefetch(index);
-            slot.into_iter().for_each(|slot| self.unit.prefetch(slot));
+            if let Some(slot) = slot.filter(|_| *self.cache.dirty(frame) != 0) {
+                self.unit.prefetch(slot);
+                self.table.prefetch(slot);
+            }
         }
     }
 

@@ -1,7 +1,10 @@
 //! The memory unit. It is outside the core: it has no key, holds only ciphertext, and is not trusted.
 
-use fxa_cipher::{Block, Ciphertext, Ciphertexts, LINE_WORDS, OffsetBits};
+use std::collections::BTreeMap;
 
+use fxa_cipher::{Block, Ciphertext, Ciphertexts, LINE_WORDS, OffsetBits, TAG_BYTES};
+
+use super::codec::Form;
 use super::pages::{Pages, prefetch};
 
 /// Memory is reserved from the host for this many lines at once.
@@ -15,22 +18,32 @@ const SMALL_PAGE_BYTES: usize = 512 << 10;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Slot(pub(super) u32);
 
-/// Lines of [`LINE_WORDS`] encrypted words, each known by its encrypted address.
+/// Encrypted lines, each known by its encrypted address.
 ///
 /// The operator may read and rewrite any of them. The core checks each line as it takes it back.
 /// A method that is given another unit's slot, or an index past the line, may panic.
 pub struct MemoryUnit {
-    blocks_per_word: usize,
-    addresses: Ciphertexts,
+    bits: OffsetBits,
+    form: Form,
+    blocks_per_line: usize,
+    /// Of each slot. The core encrypts them only when the operator comes to look.
+    pub(super) addresses: Ciphertexts,
     banks: Vec<Pages<Block>>,
+    /// Words that the operator wrote, which no packed line would show. Their slots hold zeros.
+    misfits: BTreeMap<Slot, Words>,
 }
 
+type Words = [Ciphertext; LINE_WORDS];
+
 impl MemoryUnit {
-    pub(super) fn new(bits: OffsetBits) -> Self {
+    pub(super) fn new(bits: OffsetBits, form: Form) -> Self {
         Self {
-            blocks_per_word: bits.blocks(),
+            bits,
+            form,
+            blocks_per_line: form.blocks_per_line(bits),
             addresses: Ciphertexts::new(bits),
             banks: Vec::new(),
+            misfits: BTreeMap::new(),
         }
     }
 
@@ -39,43 +52,74 @@ impl MemoryUnit {
         self.addresses.iter().enumerate().map(|(slot, address)| (Slot(slot as u32), address))
     }
 
-    /// One word of a line.
+    /// One word of a line. That of a packed line is a sixteenth of its ciphertext, filled out to the
+    /// usual size with its tag, starting from byte `index` of that.
     pub fn word(&self, slot: Slot, index: usize) -> Ciphertext {
-        let size = self.blocks_per_word;
-        Ciphertext::from_blocks(&self.blocks(slot)[index * size..][..size])
+        if let Some(words) = self.misfits.get(&slot) {
+            return words[index];
+        }
+        let (blocks, size) = (self.blocks(slot), self.bits.blocks());
+        if self.form == Form::Words {
+            return Ciphertext::from_blocks(&blocks[index * size..][..size]);
+        }
+        let (body, tag) = blocks.split_at(blocks.len() - 1);
+        let share = body.as_flattened().chunks(body.len()).nth(index).expect("a word of the line");
+        let bytes = share.iter().chain(tag[0].iter().cycle().skip(index));
+        let mut word = Ciphertext::from_blocks(&blocks[..size]);
+        word.as_bytes_mut().iter_mut().zip(bytes).for_each(|(to, from)| *to = *from);
+        word
     }
 
     /// Rewrites one word of a line.
     pub fn set_word(&mut self, slot: Slot, index: usize, word: Ciphertext) {
-        let size = self.blocks_per_word;
-        self.blocks_mut(slot)[index * size..][..size].copy_from_slice(word.blocks());
+        if self.form == Form::Words {
+            let size = self.bits.blocks();
+            return self.blocks_mut(slot)[index * size..][..size].copy_from_slice(word.blocks());
+        }
+        let mut words = self.words(slot);
+        words[index] = word;
+        self.misfits.remove(&slot);
+        let share = self.blocks_per_line - 1;
+        let (body, tag) = self.blocks_mut(slot).as_flattened_mut().split_at_mut(share * TAG_BYTES);
+        for ((word, part), byte) in words.iter().zip(body.chunks_mut(share)).zip(tag) {
+            part.copy_from_slice(&word.as_bytes()[..share]);
+            *byte = word.as_bytes()[share];
+        }
+        // The words may disagree about the tag. They must still read back, and fail the core's check.
+        if self.words(slot) != words {
+            self.blocks_mut(slot).fill(Block::default());
+            self.misfits.insert(slot, words);
+        }
     }
 
-    /// All the words of a line.
-    #[inline]
+    fn words(&self, slot: Slot) -> Words {
+        std::array::from_fn(|index| self.word(slot, index))
+    }
+
+    /// A line as it is stored: its words, or if it is packed its ciphertext and then its tag.
+    #[inline(always)]
     pub fn blocks(&self, slot: Slot) -> &[Block] {
-        let (bank, range) = self.place(slot);
-        &self.banks[bank][range]
+        let (bank, start) = self.locate(slot);
+        &self.banks[bank][start..][..self.blocks_per_line]
     }
 
-    /// All the words of a line, to rewrite.
-    #[inline]
+    /// The same, to rewrite.
+    #[inline(always)]
     pub fn blocks_mut(&mut self, slot: Slot) -> &mut [Block] {
-        let (bank, range) = self.place(slot);
-        &mut self.banks[bank][range]
+        let (bank, start) = self.locate(slot);
+        &mut self.banks[bank][start..][..self.blocks_per_line]
     }
 
-    #[inline]
-    fn place(&self, Slot(slot): Slot) -> (usize, std::ops::Range<usize>) {
-        let length = LINE_WORDS * self.blocks_per_word;
-        let start = slot as usize % BANK_LINES * length;
-        (slot as usize / BANK_LINES, start..start + length)
+    #[inline(always)]
+    fn locate(&self, Slot(slot): Slot) -> (usize, usize) {
+        (slot as usize / BANK_LINES, slot as usize % BANK_LINES * self.blocks_per_line)
     }
 
     /// Makes room for `lines` in all, unless the host has none.
+    #[inline]
     pub(super) fn reserve(&mut self, lines: usize) -> bool {
         while self.banks.len() * BANK_LINES < lines {
-            let Ok(bank) = Pages::zeroed(BANK_LINES * LINE_WORDS * self.blocks_per_word) else {
+            let Ok(bank) = Pages::zeroed(BANK_LINES * self.blocks_per_line) else {
                 return false;
             };
             bank.prefer_huge_pages(if self.banks.is_empty() { SMALL_PAGE_BYTES } else { 0 });
@@ -84,16 +128,12 @@ impl MemoryUnit {
         true
     }
 
-    /// The slot for a line that has none yet.
-    pub(super) fn allocate(&mut self, address: Ciphertext) -> Slot {
-        self.addresses.push(address);
-        Slot(self.addresses.len() as u32 - 1)
-    }
-
-    /// Tells the host that a line will soon be needed.
+    /// Tells the host that a line will soon be needed. Its own prefetcher follows on a longer one.
     #[inline(always)]
     pub(super) fn prefetch(&self, slot: Slot) {
-        let first = self.blocks(slot).as_ptr();
-        (0..LINE_WORDS).step_by(4).for_each(|block| prefetch(first.wrapping_add(block)));
+        let (bank, start) = self.locate(slot);
+        let first = self.banks[bank].as_ptr().wrapping_add(start);
+        prefetch(first);
+        prefetch(first.wrapping_add(4));
     }
 }

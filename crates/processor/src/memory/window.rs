@@ -8,8 +8,8 @@ use fxa_cipher::{LINE_BYTES, LINE_WORDS, LineNumber, Space};
 use fxa_isa::memory_map::STACK;
 use fxa_job::Cause;
 
-use super::cache::{BUFFER, Resident};
-use super::{CacheView, Memory};
+use super::Memory;
+use super::cache::{BUFFER, Resident, Whereabouts, offset_of};
 use crate::constant_time::Timing;
 
 /// The size of the window.
@@ -17,7 +17,7 @@ pub(crate) const BYTES: u32 = 32 << 10;
 /// Its lowest address.
 pub(crate) const START: u32 = STACK.end - BYTES;
 /// Where that address is in the cache's mapping.
-pub(crate) const PLACE: usize = CacheView::FRAMES + FIRST_FRAME * LINE_BYTES;
+pub(crate) const OFFSET: usize = offset_of(FIRST_FRAME);
 
 pub(super) const LINES: usize = BYTES as usize / LINE_BYTES;
 pub(super) const FIRST_FRAME: usize = BUFFER + 1;
@@ -45,19 +45,19 @@ impl Memory {
     #[cold]
     fn fill_window(&mut self) -> Result<(), Cause> {
         for (frame, line) in frames_and_lines() {
-            if let Some(elsewhere) = self.cache.find(line) {
-                self.evict(elsewhere);
+            if let Whereabouts::Cached { frame: elsewhere } = self.cache.find(line) {
+                self.empty(elsewhere);
             }
-            let index = self.touch(line)?;
-            let stored = self.table.stored(index);
-            if let Some((slot, nonce)) = stored {
+            let slot = self.touch(line)?;
+            if let Some(slot) = slot {
                 self.misses += 1;
-                (self.codec.decrypt(line, nonce, self.unit.blocks(slot), self.cache.frame(frame)))
+                let (nonce, blocks) = (self.table.nonce(slot), self.unit.blocks(slot));
+                (self.codec.decrypt(line, nonce, blocks, self.cache.frame(frame)))
                     .map_err(|_| Cause::Tampered)?;
             } else {
                 self.codec.blank(line, self.cache.frame(frame));
             }
-            self.cache.admit(frame, Resident { line, index, slot: stored.map(|(slot, _)| slot) });
+            self.cache.admit(frame, Resident { line, slot });
         }
         Ok(())
     }
@@ -68,13 +68,13 @@ impl Memory {
     pub(super) fn close_window(&mut self) {
         let Some(timing) = self.window.take() else { return };
         for (frame, line) in frames_and_lines() {
-            let stored = self.table.find(line).and_then(|index| self.table.stored(index));
+            let stored = self.cache.resident(frame).and_then(|resident| resident.slot);
             self.codec.blank(line, self.cache.frame(BUFFER));
             let changed = timing == Timing::Constant
                 || (0..LINE_WORDS).any(|index| {
                     self.cache.frame(BUFFER).word(index) != self.cache.frame(frame).word(index)
                 });
-            *self.cache.dirty(line) |= u8::from(changed || stored.is_some());
+            *self.cache.dirty(frame) |= u8::from(changed || stored.is_some());
         }
     }
 }

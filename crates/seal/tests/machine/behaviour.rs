@@ -189,7 +189,7 @@ fn scattered_lines_cannot_outgrow_the_limit_through_the_line_table() {
     options.memory_bytes = 1 << 20;
     let mut processor = Processor::load(&job, &options).unwrap();
     assert_eq!(processor.run(), Stop::MemoryLimit);
-    assert_eq!(processor.stats().cache_misses, 1024 + 42);
+    assert_eq!(processor.stats().cache_misses, 256 + 64);
 }
 
 #[test]
