@@ -5,7 +5,7 @@ use fxa_program::{Conditions, Program};
 
 use crate::census::Census;
 use crate::sampling::Samples;
-use crate::survey::Survey;
+use crate::survey::{Leak, Leaks, Survey};
 use crate::tally::{Bias, Tolerance};
 use crate::{Check, CheckKind, CodeOrigin, Finding};
 
@@ -33,6 +33,7 @@ pub fn judge(program: &Program, survey: &Survey, census: &Census, samples: &Samp
         checks.extend([judge.count(), judge.words(), judge.constants()]);
         checks.extend([judge.pairs(), judge.sums(), judge.diddles()]);
     }
+    checks.extend(survey.leaks.as_ref().map(|leaks| judge.oblivious(leaks)));
     checks
 }
 
@@ -129,6 +130,23 @@ impl Judge<'_> {
         self.check(CheckKind::Diddles, tested, unfair, |(&(pc, _), ones)| {
             (Some(pc), format!("its diddle bit is set in {ones} of {samples} samples"))
         })
+    }
+
+    fn oblivious(&self, leaks: &Leaks) -> Check {
+        let mut check =
+            self.check(CheckKind::Oblivious, leaks.tested, &leaks.sites, |(&pc, &(leak, _))| {
+                let what = if leak == Leak::Branch { "this branch" } else { "this address" };
+                (Some(pc), format!("{what} depends on a secret that was not revealed"))
+            });
+        check.failed = leaks.sites.values().map(|&(_, times)| times).sum();
+        if !check.passed() && !self.program.untrusted_reveals.is_empty() {
+            let message = "this program's `.reveal` marks get no credit, since the user's cannot be told from \
+                its compiler's: compile it again";
+            check
+                .findings
+                .insert(0, Finding { pc: None, place: None, message: message.to_owned() });
+        }
+        check
     }
 
     fn check<T>(

@@ -112,6 +112,8 @@ pub enum CheckKind {
     Sums,
     /// Each diddle bit is fair.
     Diddles,
+    /// No branch or address of an oblivious program depends on a secret that the user did not reveal.
+    Oblivious,
 }
 
 /// One failure.
@@ -167,9 +169,9 @@ pub struct WeakPoints {
     pub series: u64,
     /// Writes to a keyed word that had been written before.
     pub keyed_rewrites: u64,
-    /// Branches whose way depends on the input.
+    /// Branches whose way depends on the input, or on `fxa_secret` data.
     pub input_branches: u64,
-    /// Accesses whose address depends on the input.
+    /// Accesses whose address depends on the input, or on `fxa_secret` data.
     pub input_addresses: u64,
 }
 

@@ -170,12 +170,18 @@ impl Display for Check {
             CheckKind::Pairs => ("pairs of words", "are independent"),
             CheckKind::Sums => ("words", "are jointly independent"),
             CheckKind::Diddles => ("diddle bits", "are fair"),
+            CheckKind::Oblivious => ("branches and addresses", "are oblivious"),
         };
         let tested = Grouped(self.tested);
         match self.kind {
             _ if self.passed() => write!(f, "{tested} {things} {claim}"),
             CheckKind::Template => f.write_str("the offset checker rejects the program"),
             CheckKind::Count => f.write_str("the traces disagree with the exact count"),
+            CheckKind::Oblivious => write!(
+                f,
+                "the program is not oblivious: a secret decides {} of {tested} {things}",
+                Grouped(self.failed)
+            ),
             _ if self.failed == self.tested => write!(f, "none of {tested} {things} {claim}"),
             _ => write!(
                 f,

@@ -1,5 +1,6 @@
 //! The survey: one run with no offsets, followed through the template from its first step to its last.
 
+mod leaks;
 mod offsets;
 mod sites;
 mod taint;
@@ -11,9 +12,12 @@ use fxa_seal::Secret;
 
 use crate::experiment::{Extent, Source};
 use crate::{Audit, AuditError, Line, Progress};
+use leaks::LeakFinder;
+pub use leaks::Leaks;
 pub use offsets::Counts;
 use offsets::Offsets;
 use sites::Sites;
+pub use taint::Leak;
 use taint::Taint;
 
 /// The census keeps 16 bytes for each word, so it stops at about this many.
@@ -31,6 +35,8 @@ pub struct Survey {
     pub forgone: u64,
     pub dependent_arithmetic_writes: u64,
     pub lines: Vec<Line>,
+    /// `None` unless the program is oblivious.
+    pub leaks: Option<Leaks>,
     /// Steps, each with the offsets up to it.
     pub curve: Vec<(u64, u64)>,
     /// Where the inputs of the census are, in the order read.
@@ -55,7 +61,8 @@ pub fn survey(audit: &Audit) -> Result<Survey, AuditError> {
     let Audit { program, options, .. } = *audit;
     let sealing = audit.seal_control()?;
     let mut offsets = Offsets::new(program, &sealing.0);
-    let mut taint = Taint::new();
+    let mut taint = Taint::new(program, &[]);
+    let mut finder = program.protection.oblivious.then(|| LeakFinder::new(program));
     let mut sites = Sites::new(program);
     let mut curve = Curve::default();
     let mut record = Record::default();
@@ -64,7 +71,10 @@ pub fn survey(audit: &Audit) -> Result<Survey, AuditError> {
     let result = sealing.trace(options.max_steps, |step| {
         steps += 1;
         offsets.follow(step);
-        sites.note(step, &offsets.writes, taint.follow(&program.code[step.pc as usize], step));
+        let instruction = &program.code[step.pc as usize];
+        let leak = taint.follow(instruction, step);
+        finder.iter_mut().for_each(|finder| finder.follow(instruction, step, leak));
+        sites.note(step, &offsets.writes, leak);
         if steps.is_multiple_of(PROGRESS_STEPS) {
             (audit.progress)(Progress { stage: "steps counted", done: steps, total: None });
         }
@@ -84,6 +94,7 @@ pub fn survey(audit: &Audit) -> Result<Survey, AuditError> {
         forgone: offsets.forgone(),
         dependent_arithmetic_writes: sites.dependent_arithmetic_writes,
         lines: sites.into_lines(),
+        leaks: finder.map(|finder| finder.leaks),
         curve: curve.finish(steps, offsets.counts.total()),
         sources,
         census,

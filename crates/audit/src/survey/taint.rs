@@ -1,102 +1,214 @@
-//! Follows the input through a run, to the branches and addresses that depend on it.
+//! Follows secrets through a run, to the branches and addresses that depend on them.
 //!
-//! It follows values, and not control: what a branch on the input decides is not marked, but that
-//! branch is. So a run with nothing marked takes the same way for every input of the same length.
-//! It takes no notice of what a program reveals, so it checks what the oblivious check trusts.
+//! The secrets are the input and the data marked `fxa_secret`. Lengths are not: where a stream ends,
+//! and how many arguments and files there are and how long each is.
+//!
+//! It follows values, and not control: what a branch on a secret decides is not marked, but that
+//! branch is. So a run with nothing marked takes the same way for all secrets of the same lengths.
+//! It shares nothing with the oblivious pass or its checker, and gives public memory no credit.
+
+use std::ops::Range;
 
 use fxa_cipher::{LINE_BYTES, LineNumber, Space};
-use fxa_isa::{Half, Instruction, LoadKind, Op, Operation, Register, Role, Stream, Width};
+use fxa_isa::{Half, Instruction, LoadKind, Op, Operation, Pc, Register, Role, Stream, Width};
 use fxa_processor::{Access, Step};
 use fxa_program::{Constant, Program};
 use rustc_hash::FxHashMap;
 
-/// What a step shows the operator of the input.
-#[derive(Clone, Copy)]
+/// What a step shows the operator of a secret.
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Leak {
     Branch,
     Address,
 }
 
-/// What a word would be on another input of the same length.
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+/// What a word would be with other secrets of the same lengths.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 enum Mark {
     #[default]
     Same,
-    /// Anything from 0 to 255. A test for the end of the input comes out the same for all of those.
-    AnyByte,
+    /// Any byte from `least` up, extended. That is enough to see that a test for the end of the
+    /// input, or of an argument, comes out the same for all of them.
+    Byte {
+        least: u8,
+        signed: bool,
+    },
     Any,
 }
 
-pub struct Taint {
-    marks: [Mark; Register::COUNT],
-    nominals: [u32; Register::COUNT],
-    plain: FxHashMap<u32, Mark>,
-    /// A bit for each byte that is marked.
-    keyed: FxHashMap<LineNumber, u64>,
+impl Mark {
+    const BYTE: Self = Self::Byte { least: 0, signed: false };
+    const NOT_NUL: Self = Self::Byte { least: 1, signed: false };
+
+    /// Its low byte, extended.
+    fn extended(self, signed: bool) -> Self {
+        match self {
+            Self::Same => Self::Same,
+            Self::Byte { least, .. } => Self::Byte { least, signed },
+            Self::Any => Self::Byte { least: 0, signed },
+        }
+    }
 }
 
-impl Taint {
-    pub fn new() -> Self {
+/// What the next byte of [`Stream::FilesIn`] is part of.
+#[derive(Clone, Copy, Default)]
+enum FileField {
+    #[default]
+    Name,
+    /// How many of its bytes have been read, and what they come to.
+    Length(u32, u32),
+    /// How many bytes are left.
+    Contents(u32),
+}
+
+pub struct Taint<'a> {
+    /// The instructions whose results count as public, in ascending order.
+    revealed: &'a [Pc],
+    secret_data: &'a [Range<u32>],
+    marks: [Mark; Register::COUNT],
+    nominals: [u32; Register::COUNT],
+    /// The mark of each word of plain memory that has been written.
+    plain: FxHashMap<u32, Mark>,
+    /// The mark of each byte, in each line of keyed or public memory that has held a secret.
+    lines: FxHashMap<LineNumber, [Mark; LINE_BYTES]>,
+    file_field: FileField,
+}
+
+impl<'a> Taint<'a> {
+    pub fn new(program: &'a Program, revealed: &'a [Pc]) -> Self {
         let mut nominals = [0; Register::COUNT];
         for register in Register::all() {
             nominals[register.index()] = Program::starting_word(register).nominal;
         }
-        let (plain, keyed) = Default::default();
-        Self { marks: Default::default(), nominals, plain, keyed }
+        let (marks, plain, lines, file_field) = Default::default();
+        let secret_data = &program.secret_data;
+        let mut taint = Self { revealed, secret_data, marks, nominals, plain, lines, file_field };
+        for address in secret_data.iter().cloned().flatten() {
+            taint.mark_byte(Space::Keyed, address, Mark::BYTE);
+        }
+        taint
     }
 
     /// `step` is of a run with no offsets, so that its words are nominal.
     pub fn follow(&mut self, instruction: &Instruction<Constant>, step: &Step) -> Option<Leak> {
-        let operands = instruction.read().map(|register| self.marks[register.index()]).max();
-        let operands = operands.unwrap_or_default();
-        let has_marked_address = self.marks[instruction.operands[0].index()] != Mark::Same;
-        let result = match step.access {
-            Some(access) if access.is_store => self.store(access, operands),
-            Some(access) => self.load(access, instruction.op, operands),
-            None if instruction.op == Op::In => match step.writes[0].masked.low() {
-                u32::MAX => Mark::Same,
-                _ if instruction.immediate == Stream::Lengths.number() => Mark::Same,
-                _ => Mark::AnyByte,
-            },
-            None => self.compute(instruction, operands),
+        let [address, stored] = [0, 1].map(|at| self.marks[instruction.operands[at].index()]);
+        let nominal = step.writes.first().map_or(0, |write| write.masked.low());
+        let mark = match (instruction.op, step.access) {
+            (_, Some(access)) if access.is_store => {
+                self.store(access, if address == Mark::Same { stored } else { Mark::Any });
+                Mark::Same
+            }
+            (op, Some(access)) => {
+                let mark = self.load(access, op, address, nominal);
+                let is_exact =
+                    matches!(op, Op::Load(_)) || instruction.constants[0].form.nominal == 0;
+                if is_exact || mark == Mark::Same { mark } else { Mark::Any }
+            }
+            (Op::In, None) => self.read(instruction, nominal),
+            (_, None) => self.compute(instruction),
         };
         for (register, write) in instruction.written().zip(step.writes) {
-            let is_link = instruction.op.layout().links;
-            self.marks[register.index()] = if is_link { Mark::Same } else { result };
+            let is_public =
+                instruction.op.layout().links || self.revealed.binary_search(&step.pc).is_ok();
+            self.marks[register.index()] = if is_public { Mark::Same } else { mark };
             self.nominals[register.index()] = write.masked.low();
         }
-        match instruction.op {
-            Op::Branch(_) | Op::JumpTable | Op::CallIndirect | Op::Return => {
-                (result != Mark::Same).then_some(Leak::Branch)
-            }
-            _ => (step.access.is_some() && has_marked_address).then_some(Leak::Address),
+        if chooses_a_way(instruction.op) {
+            (mark != Mark::Same).then_some(Leak::Branch)
+        } else {
+            (step.access.is_some() && address != Mark::Same).then_some(Leak::Address)
         }
     }
 
-    /// The mark of a result, or of the way that a branch goes.
-    fn compute(&self, instruction: &Instruction<Constant>, operands: Mark) -> Mark {
-        match (instruction.op, operands) {
-            (_, Mark::Same) => Mark::Same,
-            (Op::Compute(Operation::ExtendU8), _) => Mark::AnyByte,
-            (Op::Move(_), _) => operands,
-            (Op::Compute(Operation::Add), _)
-                if instruction.read().count() == 1
-                    && instruction.constants[0].form.nominal == 0 =>
-            {
-                operands
+    /// The mark of what `in` gives.
+    fn read(&mut self, instruction: &Instruction<Constant>, nominal: u32) -> Mark {
+        let added = instruction.constants[0].form.nominal;
+        let Ok(byte) = u8::try_from(nominal.wrapping_sub(added)) else { return Mark::Same };
+        let in_string = if byte == 0 { Mark::Same } else { Mark::NOT_NUL };
+        let mark = match Stream::from_number(instruction.immediate) {
+            Some(Stream::Lengths) => Mark::Same,
+            Some(Stream::Arguments) => in_string,
+            Some(Stream::FilesIn) => {
+                use FileField::{Contents, Length, Name};
+                let contents = |left| if left == 0 { Name } else { Contents(left) };
+                let (mark, next) = match self.file_field {
+                    Name => (in_string, if byte == 0 { Length(0, 0) } else { Name }),
+                    Length(read, sum) => {
+                        let sum = sum | u32::from(byte) << (8 * read);
+                        (Mark::Same, if read < 3 { Length(read + 1, sum) } else { contents(sum) })
+                    }
+                    Contents(left) => (Mark::BYTE, contents(left - 1)),
+                };
+                self.file_field = next;
+                mark
             }
-            (Op::Branch(test), Mark::AnyByte)
-                if self.is_same_for_every_byte(instruction, Operation::Set(test)) =>
+            _ => Mark::BYTE,
+        };
+        if mark == Mark::Same || added == 0 { mark } else { Mark::Any }
+    }
+
+    /// The mark of a result, or of the way that a branch goes.
+    fn compute(&self, instruction: &Instruction<Constant>) -> Mark {
+        if instruction.read().all(|register| self.marks[register.index()] == Mark::Same) {
+            return Mark::Same;
+        }
+        let marks = instruction.operands.map(|register| self.marks[register.index()]);
+        let values = self.values(instruction, None);
+        // What the operation gives is the result only if no constant adds to it.
+        let is_exact = instruction.constants.iter().all(|constant| constant.form.nominal == 0);
+        let is_public_zero = |at: usize| marks[at] == Mark::Same && values[at] == 0;
+        let mark = match instruction.op {
+            Op::Move(_) => marks[0],
+            Op::Compute(Operation::Add)
+                if instruction.read().count() == 1 && marks[1] == Mark::Same =>
+            {
+                marks[0]
+            }
+            Op::Compute(Operation::ExtendU8) => marks[0].extended(false),
+            Op::Compute(Operation::ExtendI8) => marks[0].extended(true),
+            Op::Compute(Operation::Select | Operation::SelectL) if marks[0] == Mark::Same => {
+                marks[if values[0] != 0 { 1 } else { 2 }]
+            }
+            // A guarded store may write a public word back to its place like this.
+            Op::Compute(Operation::Select)
+                if marks[1..] == [Mark::Same; 2] && values[1] == values[2] =>
             {
                 Mark::Same
             }
-            (Op::Compute(operation), Mark::AnyByte)
-                if self.is_same_for_every_byte(instruction, operation) =>
+            Op::Compute(Operation::And | Operation::Mul)
+                if is_public_zero(0) || is_public_zero(1) =>
             {
+                Mark::Same
+            }
+            Op::Branch(test) if self.is_same_for_every_byte(instruction, Operation::Set(test)) => {
+                Mark::Same
+            }
+            Op::Compute(operation) if self.is_same_for_every_byte(instruction, operation) => {
                 Mark::Same
             }
             _ => Mark::Any,
+        };
+        if mark == Mark::Same || is_exact { mark } else { Mark::Any }
+    }
+
+    /// The low words of the operands as the operation sees them, perhaps with one register changed.
+    fn values(
+        &self,
+        instruction: &Instruction<Constant>,
+        changed: Option<(usize, u32)>,
+    ) -> [u32; 3] {
+        let mut values = instruction.operands.map(|register| self.nominals[register.index()]);
+        changed.into_iter().for_each(|(at, value)| values[at] = value);
+        for (role, k) in instruction.op.layout().constants.iter().zip(&instruction.constants) {
+            match *role {
+                Role::Operand(at, Half::Low) => {
+                    values[at] = values[at].wrapping_sub(k.form.nominal)
+                }
+                Role::Difference => values[1] = values[1].wrapping_add(k.form.nominal),
+                _ => {}
+            }
         }
+        values
     }
 
     fn is_same_for_every_byte(
@@ -104,68 +216,92 @@ impl Taint {
         instruction: &Instruction<Constant>,
         operation: Operation,
     ) -> bool {
-        let operands = [0, 1].map(|index| instruction.operands[index].index());
-        let marked = match operands.map(|register| self.marks[register]) {
-            _ if !matches!(instruction.op.layout().operands[..], [Width::Word, Width::Word]) => {
-                return false;
-            }
-            [_, Mark::Same] => 0,
-            [Mark::Same, _] => 1,
-            _ => return false,
-        };
+        if !matches!(instruction.op.layout().operands[..], [Width::Word, Width::Word]) {
+            return false;
+        }
+        let (at, least, signed) =
+            match [0, 1].map(|at| self.marks[instruction.operands[at].index()]) {
+                [Mark::Byte { least, signed }, Mark::Same] => (0, least, signed),
+                [Mark::Same, Mark::Byte { least, signed }] => (1, least, signed),
+                _ => return false,
+            };
         let outcome = |byte: u8| {
-            let mut values = operands.map(|register| self.nominals[register]);
-            values[marked] = byte.into();
-            for (role, k) in instruction.op.layout().constants.iter().zip(&instruction.constants) {
-                match *role {
-                    Role::Operand(at, Half::Low) => {
-                        values[at] = values[at].wrapping_sub(k.form.nominal);
-                    }
-                    Role::Difference => values[1] = values[1].wrapping_add(k.form.nominal),
-                    _ => {}
-                }
-            }
-            operation.evaluate([values[0].into(), values[1].into(), 0])
+            let word = if signed { byte as i8 as u32 } else { byte.into() };
+            operation.evaluate(self.values(instruction, Some((at, word))).map(u64::from))
         };
-        let first = outcome(0);
-        (1..=u8::MAX).all(|byte| outcome(byte) == first)
+        let first = outcome(least);
+        (least..=u8::MAX).all(|byte| outcome(byte) == first)
     }
 
-    fn load(&self, access: Access, op: Op, address: Mark) -> Mark {
-        let is_marked = |(line, bit)| self.keyed.get(&line).is_some_and(|bits| bits & bit != 0);
-        match access.space {
-            Space::Plain if address == Mark::Same => {
-                let marks = super::words(access).filter_map(|word| self.plain.get(&word).copied());
-                marks.max().unwrap_or_default()
-            }
-            Space::Keyed | Space::Public
-                if address == Mark::Same && !bytes(access).any(is_marked) =>
-            {
-                Mark::Same
-            }
-            _ if matches!(op, Op::LoadKeyed(_, LoadKind::U8)) => Mark::AnyByte,
+    fn load(&self, access: Access, op: Op, address: Mark, nominal: u32) -> Mark {
+        let kind = if let Op::LoadKeyed(_, kind) = op { Some(kind) } else { None };
+        let low = if address != Mark::Same {
+            Mark::Any
+        } else if access.space == Space::Plain {
+            let mut marks = super::words(access).map(|word| self.word_mark(word));
+            let first = marks.next().unwrap_or_default();
+            return if marks.all(|mark| mark == Mark::Same && first == mark) {
+                first
+            } else {
+                Mark::Any
+            };
+        } else {
+            let mut marks = bytes(access).map(|address| self.byte_mark(access.space, address));
+            let low = marks.next().unwrap_or_default();
+            if marks.all(|mark| mark == Mark::Same) { low } else { Mark::Any }
+        };
+        match kind {
+            _ if low == Mark::Same => Mark::Same,
+            Some(LoadKind::I8 | LoadKind::U8) => low.extended(kind == Some(LoadKind::I8)),
+            // The other bytes are public, and are zeros.
+            Some(LoadKind::I16 | LoadKind::U16 | LoadKind::Word) if nominal <= 0xff => low,
             _ => Mark::Any,
         }
     }
 
-    fn store(&mut self, access: Access, mark: Mark) -> Mark {
+    fn store(&mut self, access: Access, mark: Mark) {
         if access.space == Space::Plain {
-            self.plain.extend(super::words(access).map(|word| (word, mark)));
-            return mark;
+            return self.plain.extend(super::words(access).map(|word| (word, mark)));
         }
-        for (line, bit) in bytes(access) {
-            if mark != Mark::Same {
-                *self.keyed.entry(line).or_default() |= bit;
-            } else if let Some(bits) = self.keyed.get_mut(&line) {
-                *bits &= !bit;
-            }
+        for address in bytes(access) {
+            let is_padding =
+                address != access.address && matches!(mark, Mark::Byte { signed: false, .. });
+            let own = match mark {
+                _ if is_padding => Mark::Same,
+                _ if address == access.address || mark == Mark::Same => mark.extended(false),
+                _ => Mark::BYTE,
+            };
+            self.mark_byte(access.space, address, own);
         }
-        mark
+    }
+
+    fn word_mark(&self, address: u32) -> Mark {
+        self.plain.get(&address).copied().unwrap_or_else(|| {
+            let next = self.secret_data.partition_point(|range| range.end <= address);
+            let is_secret =
+                self.secret_data.get(next).is_some_and(|range| range.start <= address | 3);
+            if is_secret { Mark::Any } else { Mark::Same }
+        })
+    }
+
+    fn byte_mark(&self, space: Space, address: u32) -> Mark {
+        let line = self.lines.get(&LineNumber::containing(space, address));
+        line.map_or(Mark::Same, |marks| marks[address as usize % LINE_BYTES])
+    }
+
+    fn mark_byte(&mut self, space: Space, address: u32, mark: Mark) {
+        if self.byte_mark(space, address) != mark {
+            let line = self.lines.entry(LineNumber::containing(space, address));
+            line.or_insert([Mark::Same; LINE_BYTES])[address as usize % LINE_BYTES] = mark;
+        }
     }
 }
 
-fn bytes(access: Access) -> impl Iterator<Item = (LineNumber, u64)> {
-    (access.address..access.address + access.size.bytes()).map(move |address| {
-        (LineNumber::containing(access.space, address), 1 << (address as usize % LINE_BYTES))
-    })
+/// Whether a value decides which instruction comes next.
+pub fn chooses_a_way(op: Op) -> bool {
+    matches!(op, Op::Branch(_) | Op::JumpTable | Op::CallIndirect | Op::Return)
+}
+
+fn bytes(access: Access) -> Range<u32> {
+    access.address..access.address + access.size.bytes()
 }

@@ -2,6 +2,7 @@
 
 mod counts;
 mod defects;
+mod oblivious;
 mod page;
 mod weak_points;
 
