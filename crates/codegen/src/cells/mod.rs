@@ -7,16 +7,17 @@
 //!
 //! ```text
 //! a[i] = 1;            a is under o1, and this write puts it under o2
-//! if (c) a[j] = 2;     this one puts it under o3
-//! else   ;             so this path needs trailers: each cell is rewritten from o2 to o3
-//! x = a[k];            and the read can cancel o3
+//! if (c) {
+//!     a[j] = 2;        this one puts it under o3
+//! }                    so trailers rewrite each cell from o3 to o2, as the other path has it
+//! x = a[k];            and the read can cancel o2
 //! ```
 //!
 //! 1. Stripes that the same code writes and the same functions read change offsets together. They
 //!    make a *class*, which is solved once. An array of any length is usually one class.
 //! 2. `flow` puts each class in SSA form. A *version* names the write or the join that last gave
 //!    it offsets, and `joins` finds where different versions meet.
-//! 3. `coalesce` lets a write install the offsets of a join that it reaches, as `a[j] = 2` does.
+//! 3. `coalesce` lets a write install the offsets of a join that it reaches, as `a[i] = 1` does.
 //! 4. [`CellPlan::apply`] walks each block. It makes each storm a `sweep` with its old and new
 //!    offsets, and adds a sweep of trailers wherever the version in hand is not the one required.
 

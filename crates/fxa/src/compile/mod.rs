@@ -85,7 +85,7 @@ impl Compiled {
 /// What the sources come to, taken together.
 enum Whole {
     Ir(Linked),
-    Assembly(fxa_program::Program),
+    Assembly(Box<fxa_program::Program>),
 }
 
 impl Compiler {
@@ -93,7 +93,7 @@ impl Compiler {
     pub fn build(&self, sources: &[Source]) -> Result<Build, CompileError> {
         self.with_whole(sources, |whole, runner, report| match whole {
             Whole::Ir(linked) => linked.build(runner, report),
-            Whole::Assembly(program) => stages::assembled(program, &self.choices, report),
+            Whole::Assembly(program) => stages::assembled(*program, &self.choices, report),
         })
     }
 

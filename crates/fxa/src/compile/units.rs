@@ -11,7 +11,7 @@ use crate::Diagnostic;
 pub(super) enum Unit {
     Object(Object),
     Archive(Vec<Object>),
-    Assembly(fxa_program::Program),
+    Assembly(Box<fxa_program::Program>),
     Ir(Text),
 }
 
@@ -54,7 +54,7 @@ fn load_one(source: &Source, options: &fxa_c::Options, choices: &Choices) -> Loa
         Kind::Object => Ok((Unit::Object(Object::load(source)?), Vec::new())),
         Kind::Archive => Ok((Unit::Archive(archive::members(source)?), Vec::new())),
         Kind::Ir => Ok((Unit::Ir(Text::load(source)?), Vec::new())),
-        Kind::Assembly => Ok((Unit::Assembly(assemble(source)?), Vec::new())),
+        Kind::Assembly => Ok((Unit::Assembly(assemble(source)?.into()), Vec::new())),
     }
 }
 
