@@ -1,5 +1,7 @@
 //! Files that are compiled apart with `-c`, and linked later.
 
+use fxa::{Compiler, FileKind, Source};
+
 use crate::support::Scratch;
 
 fn compiled(files: &[(&str, &str)]) -> Scratch {
@@ -48,4 +50,23 @@ fn a_link_error_gives_its_places_even_when_the_sources_are_gone() {
     folder.fxa("cc main.o -o p").fails(1, "`add`").fails(1, "`total`").fails(1, "main.c:2:");
     folder.fxa("cc main.o add.o again.o -o p").fails(1, "again.c:3:5").fails(1, "add.c:1:5");
     assert!(!folder.path("p").exists());
+}
+
+/// The checksum is made good each time, as a hostile file's would be.
+#[test]
+fn no_change_to_a_byte_of_an_object_causes_a_panic() {
+    let source = "struct s { char c; long long n[2]; } g __attribute__((fxa_entry)) = {1}, *p = &g;
+        static int key __attribute__((fxa_secret)) = 3;
+        int main(void) { struct s l = *p; switch (key) { case 1 ... 4: return l.n[l.c] > 2; } }";
+    let file = Compiler::new().object(&Source::text("a.c", source)).unwrap().bytes;
+    let body = FileKind::Object.body(&file).unwrap();
+    let mut refused = 0;
+    for (at, change) in (0..body.len()).flat_map(|at| [(at, 1), (at, 6), (at, 0x80)]) {
+        let mut damaged = body.to_vec();
+        damaged[at] ^= change;
+        let source = [Source::text("a.o", FileKind::Object.wrap(&damaged))];
+        let built = std::panic::catch_unwind(|| Compiler::new().build(&source).is_ok());
+        refused += usize::from(!built.unwrap_or_else(|_| panic!("byte {at} ^ {change}")));
+    }
+    assert!(refused > body.len());
 }
