@@ -1,6 +1,7 @@
 //! `cargo xtask`: the checks and benchmarks that need more than Rust.
 
 mod bench;
+mod bisect;
 mod csmith;
 mod expect;
 mod generated;
@@ -29,6 +30,8 @@ enum Task {
     Csmith(csmith::Options),
     /// Compare generated programs with gcc, and their oblivious runs with each other
     Generated(generated::Options),
+    /// Find the optional pass, and the function, at which a program's behaviour changes
+    Bisect(bisect::Options),
     /// Time programs beside `gcc -m32 -O2` and qemu-i386
     Bench(bench::Options),
     /// Measure how compile time and memory grow with the source
@@ -47,6 +50,7 @@ fn main() -> anyhow::Result<ExitCode> {
         Task::Suite(options) => suite::run(&options)?,
         Task::Csmith(options) => csmith::run(&options)?,
         Task::Generated(options) => generated::run(&options)?,
+        Task::Bisect(options) => bisect::run(&options)?,
         Task::Bench(options) => bench::run(&options)?,
         Task::Scale(options) => scale::run(&options)?,
         Task::Storms(options) => storms::run(&options)?,
