@@ -42,6 +42,21 @@ fn fits(pattern: &str, text: &str) -> bool {
     rest.is_some_and(|rest| end.map_or(rest.is_empty(), |end| rest.ends_with(end)))
 }
 
+/// Numbers offset variables and coins by first appearance, since the library's code shifts them.
+fn renumbered(text: &str) -> String {
+    let mut seen = Vec::new();
+    let words = text.split_inclusive(|c: char| !c.is_alphanumeric()).map(|piece| {
+        let word = piece.trim_end_matches(|c: char| !c.is_alphanumeric());
+        if word.strip_prefix(['o', 'c']).is_none_or(|number| number.parse::<u32>().is_err()) {
+            return piece.to_owned();
+        }
+        seen.push(word);
+        let first = seen.iter().position(|&other| other == word).unwrap();
+        format!("{}{first}{}", &word[..1], &piece[word.len()..])
+    });
+    words.collect()
+}
+
 /// Follows a page as a reader would, and returns how many commands it has.
 ///
 /// A `c` block that opens with `// NAME.c` is saved under that name. In a `console` block, each `$`
@@ -66,7 +81,12 @@ fn follow(page: &str) -> usize {
             for exchange in format!("\n{body}").split("\n$ ").skip(1) {
                 let (line, expected) = exchange.split_once('\n').unwrap_or((exchange, ""));
                 let Some(ran) = run(line) else { continue };
-                assert!(fits(expected, &ran.stdout), "{page}: `{line}` printed\n{}", ran.stdout);
+                let is_shown = fits(&renumbered(expected), &renumbered(&ran.stdout));
+                assert!(
+                    is_shown || fits(expected, &ran.stdout),
+                    "{page}: `{line}` printed\n{}",
+                    ran.stdout
+                );
             }
         } else if language == "sh" || is_bare_script {
             for line in body.lines().filter(|line| !line.is_empty()) {
@@ -85,6 +105,8 @@ fn follow(page: &str) -> usize {
 fn only_the_output_shown_fits() {
     assert!(fits("a ... c\n", "a  b\nc") && fits("...", "") && fits("13", "13\n"));
     assert!(!fits("13", "130") && !fits("a ... c", "a c d") && !fits("... b ...", "a c"));
+    assert_eq!(renumbered("E[o7-o9] o7^c3"), renumbered("E[o2-o1] o2^c8"));
+    assert_ne!(renumbered("E[o7-o9] o7"), renumbered("E[o2-o1] o1"));
 }
 
 #[test]
@@ -95,6 +117,11 @@ fn the_readme_works() {
 #[test]
 fn the_tutorial_works() {
     assert!(follow("docs/tutorial.md") > 10);
+}
+
+#[test]
+fn the_walkthrough_shows_what_the_compiler_does() {
+    assert!(follow("docs/walkthrough.md") > 5);
 }
 
 /// The indented lines under a heading of some help.
