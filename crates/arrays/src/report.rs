@@ -4,8 +4,8 @@ use std::fmt;
 
 use fxa_ir::{InstKind, Location, Module, Shape};
 
-use crate::objects::{Objects, is_users};
-use crate::{Options, Scheme};
+use crate::candidates::{Candidates, is_users};
+use crate::{Options, Sharing};
 
 /// The library functions that give a program memory whose size is not known until it runs.
 const ALLOCATORS: [&str; 8] = [
@@ -36,6 +36,19 @@ pub struct ObjectReport {
     pub demanded: bool,
     /// What it got.
     pub outcome: Outcome,
+    /// Where oblivious code reads its copy in public memory, which is keyed, if it has one.
+    pub public_copy: Option<Location>,
+}
+
+impl fmt::Display for ObjectReport {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let name = self.name.as_deref().unwrap_or("a temporary");
+        match &self.outcome {
+            Outcome::Keyed => writeln!(f, "{name} is keyed"),
+            Outcome::Refused(finding) => writeln!(f, "{name} stays keyed: {}", finding.reason),
+            Outcome::Protected { offsets, .. } => writeln!(f, "{name} is under {offsets} offsets"),
+        }
+    }
 }
 
 /// The scheme that an object got.
@@ -48,7 +61,7 @@ pub enum Outcome {
     /// One of the paper's schemes.
     Protected {
         /// Which.
-        scheme: Scheme,
+        sharing: Sharing,
         /// How many independent offsets it is under.
         offsets: u32,
         /// The most words that one write rewrites.
@@ -57,8 +70,8 @@ pub enum Outcome {
 }
 
 impl Outcome {
-    pub(crate) fn protected(scheme: Scheme) -> Self {
-        Self::Protected { scheme, offsets: 0, widest_write: 0 }
+    pub(crate) fn protected(sharing: Sharing) -> Self {
+        Self::Protected { sharing, offsets: 0, widest_write: 0 }
     }
 }
 
@@ -146,8 +159,8 @@ fn has_array(shape: &Shape) -> bool {
     }
 }
 
-pub(crate) fn describe(objects: &Objects) -> impl Iterator<Item = ObjectReport> {
-    objects.all.values().filter(|tracked| !tracked.is_pattern).map(|tracked| ObjectReport {
+pub(crate) fn describe(candidates: &Candidates) -> impl Iterator<Item = ObjectReport> {
+    candidates.all.iter().filter(|tracked| !tracked.is_pattern).map(|tracked| ObjectReport {
         name: tracked.object.name.clone(),
         function: tracked.function.clone(),
         location: tracked.object.location,
@@ -155,12 +168,13 @@ pub(crate) fn describe(objects: &Objects) -> impl Iterator<Item = ObjectReport> 
         has_array: has_array(&tracked.object.shape),
         demanded: tracked.object.demands_entry_scheme,
         outcome: tracked.outcome.clone(),
+        public_copy: tracked.public_copy,
     })
 }
 
 pub(crate) fn heap_objects(module: &Module, options: Options) -> Vec<ObjectReport> {
     let refusal = Finding { reason: Reason::Allocated, location: Location::NONE };
-    let outcome = options.scheme.map_or(Outcome::Keyed, |_| Outcome::Refused(refusal));
+    let outcome = options.sharing.map_or(Outcome::Keyed, |_| Outcome::Refused(refusal));
     let mut reports = Vec::new();
     for symbol in module.reachable() {
         let Some(function) = module.function(symbol).filter(|f| is_users(module, f.location))
@@ -181,6 +195,7 @@ pub(crate) fn heap_objects(module: &Module, options: Options) -> Vec<ObjectRepor
                     has_array: false,
                     demanded: false,
                     outcome: outcome.clone(),
+                    public_copy: None,
                 });
             }
         }

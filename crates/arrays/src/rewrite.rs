@@ -1,24 +1,26 @@
 //! Makes a function of each context, with storms in place of its accesses to protected objects.
 
-use cranelift_entity::SecondaryMap;
+use std::collections::BTreeMap;
+
 use fxa_ir::{
     Block, Builder, Data, Definition, Function, Inlining, Inst, InstKind, Linkage, Module, Operand,
-    Protected, Symbol,
+    Protected, Symbol, Terminator,
 };
+use fxa_pointers::{Analysis, Context, ContextId, Home, Site};
+use fxa_storms::{Address, Cells, Homes};
 use rustc_hash::FxHashMap;
 
 use crate::Outcome;
-use crate::analysis::{Analysis, Context, ContextId, Site};
-use crate::expand::{Expander, Home as StaticHome, Storms, Target};
-use crate::objects::{Home, ObjectId, Objects};
+use crate::callers::{Callers, callee};
+use crate::candidates::Candidates;
 use crate::stripes::stripes;
-use crate::verdict::{Callers, addresses, callee};
+use crate::verdict::addresses;
 
 /// A function whose storms sweep more words than this is too large to inline.
 const MOST_WORDS_INLINED: usize = 32;
 
-pub fn rewrite(module: &mut Module, analysis: &Analysis, objects: &mut Objects) {
-    let homes = give_static_homes(module, objects);
+pub fn rewrite(module: &mut Module, analysis: &Analysis, candidates: &mut Candidates) {
+    let (statics, homes) = give_static_homes(module, candidates);
     let contexts = analysis.reachable();
     let mut symbols = FxHashMap::default();
     for &id in &contexts {
@@ -26,7 +28,6 @@ pub fn rewrite(module: &mut Module, analysis: &Analysis, objects: &mut Objects) 
         let symbol = if is_original {
             function
         } else {
-            // Under its own name, the optimiser would take a copy of `memcpy` for keyed accesses.
             let name = format!("{}.copy", module.symbols[function].name);
             module.add(&name, Linkage::Internal, Definition::Undefined)
         };
@@ -34,24 +35,26 @@ pub fn rewrite(module: &mut Module, analysis: &Analysis, objects: &mut Objects) 
     }
 
     let callers = Callers::new(module, analysis);
-    let mut storms = Storms::new(homes, module.symbols.next_key());
+    let mut homes = Homes::new(homes, module.symbols.next_key());
     let rewritten: Vec<_> = (contexts.iter())
         .map(|&id| {
-            let context = &analysis.contexts[id];
-            let rewriter = Rewriter { module, analysis, objects, context, symbols: &symbols };
-            (symbols[&id], rewriter.function(&callers, &mut storms))
+            let rewriter = Rewriter { module, analysis, id, statics: &statics, symbols: &symbols };
+            (symbols[&id], rewriter.function(&callers, &mut homes))
         })
         .collect();
     for (symbol, function) in rewritten {
         module.symbols[symbol].definition = Definition::Function(function.into());
     }
-    for (object, home) in storms.finish(module) {
-        if let Outcome::Protected { offsets, widest_write, .. } = &mut objects.all[object].outcome {
-            *offsets =
-                (0..).zip(&home.stripes).filter(|&(word, &first)| word == first).count() as u32;
-            *widest_write = home.widest_write;
-        }
-        module.protected.push(Protected { symbol: home.symbol, stripes: home.stripes });
+    let mut homes = homes.finish(module);
+    for candidate in &mut candidates.all {
+        let Outcome::Protected { offsets, widest_write, .. } = &mut candidate.outcome else {
+            continue;
+        };
+        let symbol = statics[&candidate.home];
+        let home = homes.remove(&symbol).expect("it was given a home");
+        *offsets = (0..).zip(&home.stripes).filter(|&(word, &first)| word == first).count() as u32;
+        *widest_write = home.widest_write;
+        module.protected.push(Protected { symbol, stripes: home.stripes });
     }
     fxa_ir::adapt_calls(module);
 }
@@ -59,78 +62,86 @@ pub fn rewrite(module: &mut Module, analysis: &Analysis, objects: &mut Objects) 
 /// A storm names its words by address, so a protected local cannot move with the stack.
 fn give_static_homes(
     module: &mut Module,
-    objects: &Objects,
-) -> SecondaryMap<ObjectId, Option<StaticHome>> {
-    let mut homes = SecondaryMap::new();
-    for (id, tracked) in &objects.all {
-        let Outcome::Protected { scheme, .. } = tracked.outcome else { continue };
-        let symbol = match tracked.home {
+    candidates: &Candidates,
+) -> (FxHashMap<Home, Symbol>, BTreeMap<Symbol, fxa_storms::Home>) {
+    let (mut statics, mut homes) = (FxHashMap::default(), BTreeMap::new());
+    for candidate in &candidates.all {
+        let (Outcome::Protected { sharing, .. }, object) = (&candidate.outcome, &candidate.object)
+        else {
+            continue;
+        };
+        let symbol = match candidate.home {
             Home::Static(symbol) => symbol,
-            Home::Frame(..) => {
-                let object = tracked.object.clone();
-                let data = Data::zeroed(object);
-                let name = tracked.object.name.as_deref().unwrap_or("temporary");
-                module.add(name, Linkage::Internal, Definition::Data(data.into()))
+            _ => {
+                let name = object.name.as_deref().unwrap_or("temporary");
+                module.add(
+                    name,
+                    Linkage::Internal,
+                    Definition::Data(Data::zeroed(object.clone()).into()),
+                )
             }
         };
-        homes[id] = Some(StaticHome {
-            symbol,
-            size: tracked.object.size,
-            stripes: stripes(&tracked.object, scheme),
-            widest_write: 0,
-        });
+        let stripes = stripes(object, *sharing);
+        statics.insert(candidate.home, symbol);
+        homes.insert(symbol, fxa_storms::Home { size: object.size, stripes, widest_write: 0 });
     }
-    homes
+    (statics, homes)
 }
 
 struct Rewriter<'a> {
     module: &'a Module,
     analysis: &'a Analysis,
-    objects: &'a Objects,
-    context: &'a Context,
+    id: ContextId,
+    /// Where each protected object lives from now on.
+    statics: &'a FxHashMap<Home, Symbol>,
     symbols: &'a FxHashMap<ContextId, Symbol>,
 }
 
 impl Rewriter<'_> {
-    fn function(&self, callers: &Callers, storms: &mut Storms) -> Function {
-        let symbol = self.context.function;
-        let original = self.module.function(symbol).expect("a function");
-        let locals: FxHashMap<_, _> = (original.slots.keys())
-            .filter_map(|slot| Some((slot, self.objects.followed(Home::Frame(symbol, slot))?)))
-            .filter(|&(_, object)| self.objects.is_protected(object))
-            .collect();
-        let mut saved: Vec<_> = locals.values().copied().collect();
-        saved.sort_unstable();
-        let reentering =
-            if saved.is_empty() { Default::default() } else { callers.leading_to(symbol) };
+    fn function(&self, callers: &Callers, homes: &mut Homes) -> Function {
+        let context = &self.analysis.contexts[self.id];
+        let original = self.module.function(context.function).expect("a function");
+        let home_of = |slot| self.statics.get(&Home::Frame(context.function, slot, None)).copied();
+        let locals: Vec<_> = original.slots.keys().filter_map(home_of).collect();
+        let reentering = if locals.is_empty() {
+            Default::default()
+        } else {
+            callers.leading_to(context.function)
+        };
 
-        let mut expander = Expander::new(Builder::new(original.clone()), storms);
+        let mut cells = Cells::new(Builder::new(original.clone()), homes);
         for (block, data) in &original.blocks {
-            expander.builder.block = block;
-            expander.builder.function.blocks[block].insts.clear();
-            for (index, inst) in data.insts.iter().enumerate() {
-                expander.builder.location = inst.location;
-                let site: Site = (block, index);
-                let reenters = matches!(inst.kind, InstKind::Call(_))
-                    && reentering.contains(&callee(self.analysis, self.context, site));
-                let kept: Vec<_> = saved
-                    .iter()
-                    .filter(|_| reenters)
-                    .map(|&local| (local, expander.save(local)))
-                    .collect();
-                self.inst(&mut expander, site, inst);
-                kept.into_iter().for_each(|(local, words)| expander.restore(local, words));
+            cells.builder.block = block;
+            cells.builder.function.blocks[block].insts.clear();
+            if !context.reached.contains(block) {
+                cells.builder.terminate(Terminator::Unreachable);
+                continue;
             }
-            expander.builder.location = data.location;
-            expander.builder.terminate(data.terminator.clone());
+            for (index, inst) in data.insts.iter().enumerate() {
+                cells.builder.location = inst.location;
+                let reenters = matches!(inst.kind, InstKind::Call(_))
+                    && reentering.contains(&callee(self.analysis, self.id, (block, index)));
+                let saved = locals.iter().filter(|_| reenters);
+                let saved: Vec<_> = saved.map(|&local| (local, cells.save(local))).collect();
+                self.inst(&mut cells, (block, index), inst);
+                saved.into_iter().for_each(|(local, words)| cells.restore(local, words));
+            }
+            cells.builder.location = data.location;
+            // Nothing is known of an edge that the analysis has ruled out, so it must go.
+            match (&data.terminator, [0, 1].map(|way| context.may_take(block, way))) {
+                (Terminator::Branch { edges, .. }, [first, second]) if first != second => {
+                    cells.builder.jump(edges[usize::from(second)].clone());
+                }
+                (terminator, _) => cells.builder.terminate(terminator.clone()),
+            }
         }
 
-        let (mut function, words) = expander.finish();
+        let (mut function, words) = cells.finish();
         function.for_each_operand_mut(|operand| {
             if let Operand::Slot(slot, position) = *operand
-                && let Some(&local) = locals.get(&slot)
+                && let Some(home) = home_of(slot)
             {
-                *operand = Operand::Symbol(storms.symbol_of(local), position);
+                *operand = Operand::Symbol(home, position);
             }
         });
         if words > MOST_WORDS_INLINED {
@@ -139,35 +150,38 @@ impl Rewriter<'_> {
         function
     }
 
-    fn target(&self, address: Operand) -> Target {
-        let pointer = self.context.pointer(self.module, self.objects, address);
-        let protected = pointer.objects().any(|object| self.objects.is_protected(object));
-        Target { address, stormed: protected.then_some(pointer) }
+    fn address(&self, block: Block, value: Operand) -> Address {
+        // The verdict has seen to it that either all of them are protected or none is.
+        let targets =
+            self.analysis.fact(self.id, block, value).targets.into_iter().filter_map(|target| {
+                let home = self.statics.get(&self.analysis.objects[target.object].home)?;
+                Some((*home, target.positions))
+            });
+        Address { value, targets: Some(Vec::from_iter(targets)).filter(|all| !all.is_empty()) }
     }
 
-    fn inst(&self, expander: &mut Expander, site: Site, inst: &Inst) {
-        if addresses(&inst.kind).all(|address| self.target(address).stormed.is_none()) {
-            let mut inst = inst.clone();
-            if let (InstKind::Call(call), Some(callee)) =
-                (&mut inst.kind, self.context.callees.get(&site))
-            {
+    fn inst(&self, cells: &mut Cells, site: Site, inst: &Inst) {
+        let address = |operand| self.address(site.0, operand);
+        if addresses(&inst.kind).all(|operand| address(operand).targets.is_none()) {
+            let (mut inst, callees) = (inst.clone(), &self.analysis.contexts[self.id].callees);
+            if let (InstKind::Call(call), Some(callee)) = (&mut inst.kind, callees.get(&site)) {
                 call.callee = Operand::Symbol(self.symbols[callee], 0);
             }
-            let block: Block = expander.builder.block;
-            return expander.builder.function.blocks[block].insts.push(inst);
+            let block = cells.builder.block;
+            return cells.builder.function.blocks[block].insts.push(inst);
         }
         match inst.kind {
-            InstKind::Load { kind, address, .. } => {
-                let loaded = expander.load(&self.target(address), kind);
-                expander.replace(inst.result.expect("a load has a result"), loaded);
+            InstKind::Load { kind, address: from, .. } => {
+                let loaded = cells.load(&address(from), kind);
+                cells.replace(inst.result.expect("a load has a result"), loaded);
             }
-            InstKind::Store { size, address, value, .. } => {
-                expander.store(&self.target(address), size, value)
+            InstKind::Store { size, address: to, value, .. } => {
+                cells.store(&address(to), size, value)
             }
             InstKind::Copy { to, from, bytes } => {
-                expander.fill(&self.target(to), Some(&self.target(from)), bytes)
+                cells.fill(&address(to), Some(&address(from)), bytes)
             }
-            InstKind::Clear { to, bytes } => expander.fill(&self.target(to), None, bytes),
+            InstKind::Clear { to, bytes } => cells.fill(&address(to), None, bytes),
             _ => unreachable!("only these have addresses"),
         }
     }

@@ -2,15 +2,15 @@
 
 use fxa_ir::{Object, Shape};
 
-use crate::Scheme;
+use crate::Sharing;
 
 /// For each word, the first word of its stripe.
 ///
 /// Under the shared scheme, a word is in one stripe with the same word of every other entry of any
 /// array that it lies in. A union's members cover the same words, so their stripes merge.
-pub fn stripes(object: &Object, scheme: Scheme) -> Vec<u32> {
+pub fn stripes(object: &Object, sharing: Sharing) -> Vec<u32> {
     let mut firsts: Vec<u32> = (0..object.size.div_ceil(4)).collect();
-    if scheme == Scheme::Shared {
+    if sharing == Sharing::Shared {
         merge_entries(&object.shape, 0, &mut firsts);
     }
     // A word only ever points to an earlier one, so one pass in order finds each stripe's first.
@@ -69,8 +69,8 @@ mod tests {
     fn the_papers_union_has_four_offsets_or_one() {
         let members = [(0, record([(0, Shape::Scalar(4)), (4, array(4, 2))])), (0, array(8, 2))];
         let union = Object { shape: record(members), ..Object::opaque(16, 4) };
-        assert_eq!(stripes(&union, Scheme::Entry), [0, 1, 2, 3]);
-        assert_eq!(stripes(&union, Scheme::Shared), [0, 0, 0, 0]);
+        assert_eq!(stripes(&union, Sharing::Entry), [0, 1, 2, 3]);
+        assert_eq!(stripes(&union, Sharing::Shared), [0, 0, 0, 0]);
     }
 
     #[test]
@@ -78,6 +78,6 @@ mod tests {
         let entry = record([(0, Shape::Scalar(4)), (4, array(4, 2)), (12, Shape::Scalar(8))]);
         let shape = Shape::Array { entry: entry.into(), stride: 20, length: 2 };
         let records = Object { shape, ..Object::opaque(40, 4) };
-        assert_eq!(stripes(&records, Scheme::Shared), [0, 1, 1, 3, 4, 0, 1, 1, 3, 4]);
+        assert_eq!(stripes(&records, Sharing::Shared), [0, 1, 1, 3, 4, 0, 1, 1, 3, 4]);
     }
 }

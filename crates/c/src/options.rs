@@ -115,6 +115,8 @@ macro_rules! warnings {
 
 warnings! {
     ArrayFallback "array-fallback",
+    LongLoop "long-loop",
+    PublicCopy "public-copy",
     Attributes "attributes",
     Cpp "cpp",
     DiscardedQualifiers "discarded-qualifiers",

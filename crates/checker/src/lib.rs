@@ -32,7 +32,7 @@ mod trailers;
 
 use fxa_program::Program;
 
-pub use crate::oblivious::check_oblivious;
+pub use crate::oblivious::{check_oblivious, check_reveals};
 pub use crate::problem::{Place, Problem, Violation};
 
 /// Checks a valid program.

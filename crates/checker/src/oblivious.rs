@@ -3,20 +3,30 @@
 //!
 //! The idea is to run the code on dependences. Each register, and each word of the plain frame,
 //! holds the set of things that its value may come from: a secret, or what the function was given.
-//! Every byte of input is secret, and so is whatever is loaded from any other memory, so the check
-//! needs to know nothing of pointers. A function's summary says what its results come from, and
-//! which of the things it was given must be public. Summaries grow until none changes.
+//! A function's summary says what its results come from, and which of the things it was given must
+//! be public. Summaries grow until none changes.
 //!
-//! Since every branch is then public, no secret can flow through control. A garbled condition's
-//! coin changes the arm taken, but it is drawn at sealing and is the same for every input.
+//! The check needs to know nothing of pointers, because each memory has one rule:
 //!
-//! The one thing taken on trust is the program's list of instructions whose results it reveals.
+//! | A load from | Gives | Because |
+//! |---|---|---|
+//! | public memory | a public value | only public values may be stored there, at public addresses |
+//! | the frame, and a call's arguments in memory | what was stored | the word is known exactly |
+//! | anywhere else | a secret | |
+//!
+//! Since every branch is then public, no secret can flow through control, and no store can be made
+//! or left out on a secret's account. A garbled condition's coin changes the arm taken, but it is
+//! drawn at sealing and is the same for every input.
+//!
+//! Two things are public by definition: the lengths of the input, and what the user reveals.
+//! [`check_reveals`] sees that the compiler has not added to the second. A program of format
+//! version 1 is held to less, since its compiler's own marks cannot be told from the user's.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use fxa_isa::{Instruction, KeyedSpace, Op, Operation, Pc, Register, Role, Stream, Width};
-use fxa_program::{Constant, Program};
+use fxa_program::{Constant, Program, Segment, SourceLine};
 use rustc_hash::FxHashMap;
 
 use crate::{Problem, Violation};
@@ -136,6 +146,16 @@ pub fn check_oblivious(program: &Program) -> Result<(), Violation> {
     if !program.protection.oblivious {
         return Ok(());
     }
+    let is_secret = |public: &Segment| {
+        let end = u64::from(public.address) + public.bytes.len() as u64;
+        program
+            .secret_data
+            .iter()
+            .any(|secret| public.address < secret.end && u64::from(secret.start) < end)
+    };
+    if program.public_data.iter().any(is_secret) {
+        return Err(Problem::SecretMadePublic.at(0));
+    }
     let mut summaries = BTreeMap::from([(0, Summary::default())]);
     let mut callers = FxHashMap::<Pc, BTreeSet<Pc>>::default();
     let mut pending = BTreeSet::from([0]);
@@ -167,9 +187,22 @@ pub fn check_oblivious(program: &Program) -> Result<(), Violation> {
     unmet.map_or(Ok(()), |(_, &pc)| Err(leak(program, pc)))
 }
 
+/// Checks that the compiler has revealed values only on the lines at which the source does.
+pub fn check_reveals(
+    program: &Program,
+    is_users: impl Fn(SourceLine) -> bool,
+) -> Result<(), Violation> {
+    let added =
+        program.declassified.iter().find(|&&pc| !program.debug.line(pc).is_some_and(&is_users));
+    added
+        .or(program.untrusted_reveals.first())
+        .map_or(Ok(()), |&pc| Err(Problem::UnaskedReveal.at(pc)))
+}
+
 fn leak(program: &Program, pc: Pc) -> Violation {
     match program.code[pc as usize].op {
         Op::Branch(_) | Op::JumpTable | Op::Return => Problem::SecretBranch.at(pc),
+        Op::StoreKeyed(KeyedSpace::Public, _) => Problem::SecretMadePublic.at(pc),
         _ => Problem::SecretAddress.at(pc),
     }
 }
@@ -261,8 +294,8 @@ impl Walker<'_> {
                 }
                 _ => Word::from(SECRET),
             }),
-            Op::LoadKeyed(KeyedSpace::Public, _) => [Word::from(SECRET); 2],
-            Op::StoreKeyed(KeyedSpace::Public, _) => return Ok(true),
+            Op::LoadKeyed(KeyedSpace::Public, _) => [Word::default(); 2],
+            Op::StoreKeyed(KeyedSpace::Public, _) => return self.show(pc, all).map(|()| true),
             Op::LoadKeyed(KeyedSpace::General, _) => [0, 4].map(|bytes| match place(bytes) {
                 Some((Base::Buffer, at)) if state.has_arguments && at % 4 == 0 => Word::from(
                     (1 as Sources).checked_shl(Register::COUNT as u32 + at / 4).unwrap_or(SECRET),
@@ -298,7 +331,16 @@ impl Walker<'_> {
             }
             Op::Compute(_) | Op::AddHalves => [Word::from(all); 2],
             Op::Out | Op::Enter | Op::Nop => return Ok(true),
-            _ => return self.transfer(pc, state, all),
+            Op::Branch(_)
+            | Op::Skip
+            | Op::Jump
+            | Op::JumpTable
+            | Op::Call
+            | Op::CallIndirect
+            | Op::Return
+            | Op::Exit => {
+                return self.transfer(pc, state, all);
+            }
         };
         let is_revealed = [&self.program.declassified, &self.program.untrusted_reveals]
             .iter()

@@ -100,6 +100,12 @@ pub enum Problem {
     /// In oblivious code, an address may depend on the input.
     #[error("this address may depend on a secret")]
     SecretAddress,
+    /// In oblivious code, a value that may depend on a secret, or whose address may, goes to public memory.
+    #[error("a secret may enter public memory here")]
+    SecretMadePublic,
+    /// The compiler has marked a value as public where the source has no `fxa_reveal`.
+    #[error("this reveals a value that the source does not")]
+    UnaskedReveal,
     /// Oblivious code calls through a pointer, or returns as `longjmp` does.
     #[error("oblivious code has only direct calls and plain returns")]
     UnknownTarget,

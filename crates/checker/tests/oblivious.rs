@@ -2,7 +2,7 @@
 //!
 //! This check reads only the nominal part of a constant, so these programs have no offsets.
 
-use fxa_checker::{Problem, check_oblivious};
+use fxa_checker::{Problem, check_oblivious, check_reveals};
 use fxa_program::Program;
 
 /// Calls `pick` with a public counter and a secret, each once in a register and once in memory.
@@ -45,7 +45,44 @@ fn verdict(from: &str, to: &str) -> Option<Problem> {
 #[test]
 fn public_branches_and_addresses_pass() {
     assert_eq!(verdict("nop", "nop"), None);
-    assert_eq!(verdict("nop", ".reveal\nadd t2 t1 zer E[0]"), None);
+    for public in [
+        ".declassify\nadd t2 t1 zer E[0]",
+        ".reveal\nadd t2 t1 zer E[0]",
+        "swp v0 t2 E[0] E[0]\nlwp t2 v0 E[0] E[0]",
+        // Whatever was left there is public too.
+        "lwp t2 t2 E[0] E[0]",
+        "more t2 0 E[0]",
+        "in t2 7 E[0]",
+    ] {
+        assert_eq!(verdict("nop", public), None, "{public}");
+    }
+}
+
+#[test]
+fn no_secret_enters_public_memory() {
+    for (from, to) in [
+        ("nop", "swp v0 t1 E[0] E[0]"),
+        ("nop", "sbp t1 t2 E[0] E[0]"),
+        ("nop", "join d0 t2 t1 E[0] E[0] E[0] E[0]\nslp v0 d0 E[0] E[0] E[0]"),
+        ("nop", "lwk t3 v0 E[0] E[0]\nswp v0 t3 E[0] E[0]"),
+        // A guarded store, and a store of an argument that one caller makes secret.
+        ("nop", "sel t3 t1 t2 v0 E[0] E[0] E[0] E[0]\nswp v0 t3 E[0] E[0]"),
+        ("out t5 1 E[0]", "swp a0 a1 E[0] E[0]"),
+        (".oblivious", ".oblivious\n.secret_data 0x10002 0x10004\n.public_data 0x10000\n.bytes 010203"),
+    ] {
+        assert_eq!(verdict(from, to), Some(Problem::SecretMadePublic), "{to}");
+    }
+}
+
+#[test]
+fn the_compiler_may_reveal_only_where_the_source_does() {
+    let verdict = |mark: &str| {
+        let marked = SOUND.replace("nop", &format!(".line 0 9\n{mark}\nadd t2 t1 zer E[0]"));
+        let program = Program::assemble(&format!(".file p.c\n{marked}")).unwrap();
+        [9, 8].map(|line| check_reveals(&program, |at| at.line == line).err().map(|it| it.problem))
+    };
+    assert_eq!(verdict(".declassify"), [None, Some(Problem::UnaskedReveal)]);
+    assert_eq!(verdict(".reveal"), [Some(Problem::UnaskedReveal), Some(Problem::UnaskedReveal)]);
 }
 
 #[test]
@@ -72,7 +109,7 @@ fn a_secret_branch_is_rejected_however_it_came() {
 #[test]
 fn a_secret_address_is_rejected() {
     for (from, to) in
-        [("nop", "lwk t3 t1 E[0] E[0]"), ("nop", "lw t3 t1 E[0]"), ("add v0 a0", "add v0 a1")]
+        [("nop", "lwk t3 t1 E[0] E[0]"), ("nop", "lw t3 t1 E[0]"), ("nop", "lwp t3 t1 E[0] E[0]"), ("add v0 a0", "add v0 a1")]
     {
         assert_eq!(verdict(from, to), Some(Problem::SecretAddress), "{to}");
     }

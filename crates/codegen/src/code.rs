@@ -68,7 +68,7 @@ impl Code {
         match names {
             Some(Named::Function(function)) => self.references.push((pc, function)),
             Some(Named::Stripe(stripe)) => self.program.indexed_loads.push((pc, stripe)),
-            Some(Named::Reveal) => self.program.untrusted_reveals.push(pc),
+            Some(Named::Reveal) => self.program.declassified.push(pc),
             None => {}
         }
         let origin = self.origins.of(location, self.enclosing, &mut self.program.debug);

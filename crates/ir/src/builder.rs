@@ -49,6 +49,15 @@ impl Builder {
         Operand::constant(operation.result().width(), operation.evaluate(bits))
     }
 
+    /// Appends a choice of `a` if `test` is not zero, and otherwise `b`.
+    pub fn select(&mut self, test: Operand, a: Operand, b: Operand) -> Operand {
+        let operation = match self.function.width(a) {
+            Width::Word => Operation::Select,
+            Width::Pair => Operation::SelectL,
+        };
+        self.compute(operation, &[test, a, b])
+    }
+
     /// The address `bytes` past `address`, as of a member.
     pub fn displace(&mut self, address: Operand, bytes: i32) -> Operand {
         address.displaced(bytes).unwrap_or_else(|| {

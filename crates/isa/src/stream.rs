@@ -43,6 +43,10 @@ impl Stream {
     /// line, then its file's number, each a little-endian word.
     pub const OVERRUN: u8 = 0xff;
 
+    /// The file's number has these many bits. Those above are 0 for a loop, or 1 for a read of a
+    /// public member of a struct that a secret has strayed into.
+    pub const OVERRUN_KIND_SHIFT: u32 = 24;
+
     /// The stream with this number.
     pub fn from_number(number: i32) -> Option<Self> {
         Self::ALL.get(usize::try_from(number).ok()?).copied()

@@ -7,29 +7,47 @@
 //!
 //! 1. Before linking, `library` puts in versions of library functions that suit secrets.
 //! 2. `normalise` gives each function two-way branches, one return, and loops of one shape.
-//! 3. `analysis` finds what is secret and what each pointer may point to, in an *instance* of each
-//!    function for each path of calls. For each, a `plan` orders the sides of secret branches, and
-//!    `limit` finds what ends each loop that has a secret exit.
-//! 4. `emit` writes the instances anew, with selects, guarded stores and storms, or refuses.
-//! 5. `reveals` drops the declarations of public values that no branch or address needs.
-//! 6. For `--unroll`, `unroll` then runs the public part at compile time.
+//! 3. The crate `pointers` finds each path of calls, and what each value and each access may be.
+//! 4. `secrecy` finds what is secret, in an *instance* of each function for each path. For each, a
+//!    `plan` orders the sides of secret branches.
+//! 5. `bounds` finds what ends each loop that has a secret exit.
+//! 6. `placement` sends to public memory the values that branches and addresses depend on.
+//! 7. `emit` writes the instances anew, with selects, guarded stores and storms, or refuses.
+//! 8. For `--unroll`, `unroll` then runs the public part at compile time.
+//!
+//! None of this is trusted. The checker proves the final code oblivious from that code alone.
 
-mod analysis;
+mod bounds;
+mod describe;
 mod emit;
 mod library;
-mod limit;
+mod model;
 mod normalise;
+mod placement;
 mod plan;
 mod refusal;
-mod reveals;
+mod secrecy;
 mod unroll;
 
-use fxa_ir::Module;
+use fxa_ir::{Location, Module, Runner};
+use fxa_pointers::Analysis;
 
-pub use crate::library::{Overlay, expand_calls};
+pub use crate::bounds::Basis;
+pub use crate::library::{Overlay, expand_calls, reveals};
+use crate::model::Primitives;
+use crate::placement::Placement;
 pub use crate::refusal::{Problem, Refusal, Step};
-pub use crate::reveals::drop_unneeded_reveals;
+use crate::secrecy::{Overruns, Secrets};
 pub use crate::unroll::unroll;
+
+fxa_ir::passes! {
+    NORMALISE = Required "oblivious-normalise";
+    POINTERS = Required "oblivious-pointers";
+    SECRECY = Required "oblivious-secrecy";
+    BOUNDS = Required "oblivious-bounds";
+    PLACEMENT = Required "oblivious-placement";
+    EMIT = Required "oblivious-emit";
+}
 
 /// How to transform a program.
 #[derive(Clone, Copy, Debug)]
@@ -38,13 +56,91 @@ pub struct Options {
     pub unroll: bool,
     /// A storm over no more entries than this is straight code, and not a loop.
     pub straight_storms: u32,
+    /// The bound of each loop that has none of its own.
+    pub default_bound: Option<u32>,
+}
+
+/// A loop that runs on, or a storm.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Cost {
+    /// Which.
+    pub subject: Subject,
+    /// Its turns or its places, if that is a constant.
+    pub most: Option<u64>,
+    /// Where, in the user's own code if that led there.
+    pub location: Location,
+    /// The library function called there, if it lies within that.
+    pub within: Option<String>,
+    /// Where its own code is.
+    pub code: Location,
+}
+
+/// What a [`Cost`] is of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Subject {
+    /// A loop that a secret may leave.
+    Loop {
+        /// What ends it.
+        basis: Basis,
+        /// Whether that is so far off that the user cannot have meant it.
+        is_excessive: bool,
+    },
+    /// An access at a secret address.
+    Storm,
 }
 
 /// Transforms a program that was linked with an [`Overlay`], and whose locals have been promoted.
-pub fn transform(module: &mut Module, options: Options) -> Result<(), Vec<Refusal>> {
-    let analysis = analysis::Analysis::run(module, options)?;
-    emit::emit(module, &analysis, options)?;
-    fxa_optimiser::promote_locals(module);
-    drop_unneeded_reveals(module);
-    Ok(())
+pub fn transform(
+    module: &mut Module,
+    options: Options,
+    runner: &Runner,
+) -> Result<Vec<Cost>, Vec<Refusal>> {
+    let bodies = runner.on_module(NORMALISE, module, normalise::normalise);
+    let pointers =
+        runner.time(POINTERS, || Analysis::run(module, &Primitives::new(module, options)));
+    runner.print(POINTERS, None, || pointers.describe(module));
+    let secrets = |overruns| {
+        runner.time(SECRECY, || {
+            Secrets::new(module, &bodies, &pointers, options, overruns).solved(module)
+        })
+    };
+
+    // A secret store that may run past a member array makes the other members secret. That is always
+    // right, so it is tried first. But it would ruin a struct with a buffer and a count, so where it
+    // makes more of the user's branches and addresses secret, they stay public and are checked.
+    let spread = secrets(Overruns::Spread);
+    let checked = spread.has_overruns.then(|| secrets(Overruns::Checked));
+    let is_no_worse = checked.as_ref().is_none_or(|checked| spread.burden() <= checked.burden());
+    let mut refusals = Vec::new();
+    for secrets in is_no_worse.then_some(&spread).into_iter().chain(&checked) {
+        let mut attempt = module.clone();
+        match rewrite(&mut attempt, secrets, runner) {
+            Ok(costs) => {
+                *module = attempt;
+                return Ok(costs);
+            }
+            Err(found) => refusals = found,
+        }
+    }
+    Err(refusals)
+}
+
+fn rewrite(
+    module: &mut Module,
+    secrets: &Secrets,
+    runner: &Runner,
+) -> Result<Vec<Cost>, Vec<Refusal>> {
+    if let Some(refusal) = secrets.unsupported(module) {
+        return Err(vec![refusal]);
+    }
+    runner.print(SECRECY, None, || describe::secrets(module, secrets));
+    let bounds = runner.time(BOUNDS, || bounds::find(secrets));
+    runner.print(BOUNDS, None, || describe::bounds(module, secrets, &bounds));
+    let placement = runner.time(PLACEMENT, || Placement::new(module, secrets, &bounds));
+    runner.print(PLACEMENT, None, || describe::placement(module, secrets, &placement));
+    runner.try_on_module(EMIT, module, |module| {
+        let costs = emit::emit(module, secrets, &bounds, &placement)?;
+        fxa_optimiser::promote_locals(module);
+        Ok(costs)
+    })
 }

@@ -6,8 +6,17 @@
 //! blocks. A public branch still takes only one side. So the source's control is always at the
 //! current block or at a waiting one, and a block needs a guard only while another waits.
 //!
-//! Each loop is planned by itself, and is one step of the code around it. An exit that the source
-//! might not take is *masked*: the loop runs on with its guard off, until a public exit ends it.
+//! ```text
+//! A: if (secret) goto B; else goto C      A runs, and goes to B.  waiting: C
+//! B: if (public) goto D; else goto E      B goes to C either way. waiting: D or E
+//! C: goto E                               C is guarded, and goes to D. waiting: E
+//! D: goto E                               D is *gated*: it runs only if B allowed it
+//! E:                                      nothing waits, so E needs no guard
+//! ```
+//!
+//! Each loop is planned by itself, and is one step of the code around it. A loop is *divergent* if a
+//! secret decides whether the source takes one of its exits. It then runs on with its guard off, until
+//! a public exit or its bound ends it.
 
 use cranelift_entity::SecondaryMap;
 use fxa_ir::Block;
@@ -15,9 +24,8 @@ use fxa_optimiser::Loop;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::analysis::Cause;
-use crate::limit::Limit;
 use crate::normalise::Body;
+use crate::secrecy::Cause;
 
 /// What the analysis knows of a block's control.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -42,17 +50,11 @@ pub struct Planned {
     pub rivals: [Option<Cause>; 2],
 }
 
-/// A loop that has a masked exit.
-#[derive(Clone, Copy)]
-pub struct Masked {
-    pub cause: Cause,
-    pub limit: Limit,
-}
-
 #[derive(Default)]
 pub struct Plan {
     pub blocks: SecondaryMap<Block, Planned>,
-    pub masked: FxHashMap<Loop, Masked>,
+    /// Why each divergent loop is so.
+    pub divergent: FxHashMap<Loop, Cause>,
 }
 
 impl Planned {
@@ -71,24 +73,23 @@ impl Plan {
     pub fn new(body: &Body, ways: &SecondaryMap<Block, Ways>) -> Self {
         let mut plan = Self::default();
         let reached = || body.function.blocks.keys().filter(|&block| ways[block].reached);
+        // First find what waits at each block. Every edge but a latch's goes forward, so one pass does.
         reached().for_each(|block| plan.leave(body, ways, block));
 
+        // Then a block is guarded if something waits there, if its loop is divergent, or if that
+        // loop is entered under a guard.
         let loops = &body.structure.loops;
         for block in reached() {
             let around = loops.innermost(block).and_then(|id| {
                 let [entry, _] = body.entry_and_latch(id);
-                plan.masked.get(&id).map(|masked| masked.cause).or(plan.blocks[entry].guard)
+                plan.divergent.get(&id).copied().or(plan.blocks[entry].guard)
             });
             plan.blocks[block].guard = plan.blocks[block].delay().or(around);
             for (way, edge) in body.function.blocks[block].terminator.edges().iter().enumerate() {
                 if let Some(left) = body.left_by(block, edge.to) {
-                    plan.blocks[block].rivals[way] =
-                        plan.masked.get(&left).map(|masked| masked.cause);
+                    plan.blocks[block].rivals[way] = plan.divergent.get(&left).copied();
                 }
             }
-        }
-        for (&id, masked) in &mut plan.masked {
-            masked.limit = Limit::of(body, ways, id);
         }
         plan
     }
@@ -101,12 +102,15 @@ impl Plan {
         self.blocks[block].rivals[way].filter(differs)
     }
 
+    /// Passes what waits at `block` on to the blocks that may run next.
     fn leave(&mut self, body: &Body, ways: &SecondaryMap<Block, Ways>, block: Block) {
         let (from, secret) = (self.blocks[block].clone(), ways[block].secret);
         let cause = secret.or(from.delay());
+        // A gated block may be skipped, and then control goes straight on to the first that waits.
         if from.is_gated {
             self.route(&from, &[], cause);
         }
+        // Seen from outside, a loop is a jump to its exit.
         if let Some(entered) = body.entered_from(block) {
             let exit = body.exit(entered).filter(|&exit| ways[exit].reached);
             return self.route(&from, exit.as_slice(), cause);
@@ -116,12 +120,13 @@ impl Plan {
         for (way, edge) in edges.filter(|&(way, _)| ways[block].open[way]) {
             let left = body.left_by(block, edge.to);
             if let (Some(left), Some(cause)) = (left, cause) {
-                self.masked.entry(left).or_insert(Masked { cause, limit: Limit::Missing });
+                self.divergent.entry(left).or_insert(cause);
             }
             let waits = from.waiting.iter().find(|waiting| waiting.0 == edge.to);
             self.blocks[block].rivals[way] =
                 waits.map(|waiting| waiting.1).or(secret.filter(|_| both.contains(&edge.to)));
             let onward = left.is_none().then_some(edge.to);
+            // A public branch takes one edge, so each is routed apart. A secret one takes both.
             match secret {
                 Some(_) => both.extend(onward),
                 None => self.route(&from, onward.as_slice(), cause),
@@ -132,6 +137,7 @@ impl Plan {
         }
     }
 
+    /// Control goes to the earliest of `targets` and the waiting blocks, and the rest wait there.
     fn route(&mut self, from: &Planned, targets: &[Block], cause: Option<Cause>) {
         let Some((next, cause)) = from.next(targets).zip(cause) else { return };
         let planned = &mut self.blocks[next];

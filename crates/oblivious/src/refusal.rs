@@ -60,6 +60,9 @@ pub enum Problem {
     /// The public part goes wrong at compile time.
     #[error("unrolling met a null pointer or a stack overflow")]
     Fault,
+    /// The analysis was wrong.
+    #[error("internal error: unrolling met a branch or an address that is secret")]
+    Leak,
 }
 
 impl Problem {
@@ -67,7 +70,7 @@ impl Problem {
     pub fn help(self) -> &'static str {
         match self {
             Self::Unbounded => {
-                "give the loop a public limit, or write `#pragma fxa bound N` on the line before it"
+                "give the loop a public limit, or write `#pragma fxa bound N` on the line before it, or give `--bound N`"
             }
             Self::Endless => "call `exit` or `abort` instead",
             Self::Recursion => "write it as a loop with a bound, or let a public depth end it",
@@ -87,6 +90,7 @@ impl Problem {
                 "make the data smaller, or give `--oblivious` without `--unroll`"
             }
             Self::Fault => "run it without `--unroll` to see the fault",
+            Self::Leak => "this is a fault in fxa; please report it",
         }
     }
 }
@@ -97,6 +101,12 @@ pub enum Step {
     /// It came in.
     #[error("the secret is read from the input here")]
     Read,
+    /// It is the number of arguments or the length of one, which unrolling cannot know.
+    #[error("it depends on `argc` or `argv`, which are not known until the program runs")]
+    Lengths,
+    /// It is static data of this name.
+    #[error("`{0}` is marked `fxa_secret` here")]
+    Marked(String),
     /// It went to memory, in an object with this name.
     #[error("the secret is stored in {} here, which makes that place secret for the whole run", .0.as_ref().map_or("memory".into(), |name| format!("`{name}`")))]
     Stored(Option<String>),

@@ -22,12 +22,14 @@ pub(super) struct Choices {
     pub insecure_no_offsets: Option<bool>,
     pub oblivious: bool,
     pub unroll: bool,
+    pub bound: Option<u32>,
 }
 
 /// What the whole program gets.
 pub(super) struct Settled {
     pub optimise: bool,
     pub storm_limit: u32,
+    pub bound: Option<u32>,
     pub protection: Protection,
 }
 
@@ -76,6 +78,7 @@ impl Choices {
         Ok(Settled {
             optimise: parties.unanimous(|party| party.optimise).unwrap_or(true),
             storm_limit: self.storm_limit.or(objects_limit).unwrap_or(DEFAULT_STORM_LIMIT),
+            bound: self.bound.or(objects.iter().filter_map(|object| object.bound).max()),
             protection: Protection {
                 arrays: arrays.unwrap_or_default(),
                 offset_bits: bits.unwrap_or_default(),

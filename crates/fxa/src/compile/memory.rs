@@ -1,8 +1,8 @@
 //! Gives objects in memory their scheme, and tells the user of any that get less than was asked.
 
-use fxa_arrays::{Finding, ObjectReport, Outcome, Reason, Scheme};
+use fxa_arrays::{Finding, ObjectReport, Outcome, Reason, Sharing};
 use fxa_c::Warning;
-use fxa_ir::Module;
+use fxa_ir::{Location, Module, Runner};
 
 use super::Report;
 use super::choices::Settled;
@@ -35,15 +35,16 @@ pub struct MemoryObject {
 pub(super) fn protect(
     module: &mut Module,
     settled: &Settled,
+    runner: &Runner,
     report: &mut Report,
 ) -> Vec<MemoryObject> {
-    let scheme = match settled.protection.arrays {
-        Arrays::Entry => Some(Scheme::Entry),
-        Arrays::Shared => Some(Scheme::Shared),
+    let sharing = match settled.protection.arrays {
+        Arrays::Entry => Some(Sharing::Entry),
+        Arrays::Shared => Some(Sharing::Shared),
         _ => None,
     };
-    let options = fxa_arrays::Options { scheme, storm_limit: settled.storm_limit };
-    let mut objects = fxa_arrays::protect(module, options);
+    let options = fxa_arrays::Options { sharing, storm_limit: settled.storm_limit };
+    let mut objects = fxa_arrays::protect(module, options, runner);
     objects.sort_by_key(|object| (object.location.file, object.location.line));
     for object in &objects {
         if let Outcome::Refused(finding) = &object.outcome {
@@ -53,9 +54,27 @@ pub(super) fn protect(
             } else {
                 report.warn(Warning::ArrayFallback, explain);
             }
+        } else if let (Outcome::Protected { .. }, Some(read)) =
+            (&object.outcome, object.public_copy)
+        {
+            report.warn(Warning::PublicCopy, |report| public_copy(module, object, read, report));
         }
     }
     objects.into_iter().map(|object| describe(module, object)).collect()
+}
+
+fn public_copy(
+    module: &Module,
+    object: &ObjectReport,
+    read: Location,
+    report: &Report,
+) -> Diagnostic {
+    let subject =
+        object.name.as_ref().map_or("this temporary".to_owned(), |name| format!("`{name}`"));
+    Diagnostic::error(format!("{subject} also has a copy in public memory, which is keyed"))
+        .at(report.excerpt(module.place(object.location)))
+        .with_help("the copy holds nothing that depends on the input; to do without it, keep what decides branches and subscripts in variables")
+        .with_note("a branch or an address depends on this read", report.excerpt(module.place(read)))
 }
 
 fn fallback(
@@ -90,10 +109,10 @@ fn describe(module: &Module, object: ObjectReport) -> MemoryObject {
     let (scheme, offsets, words_per_write, fallback) = match outcome {
         Outcome::Keyed => (Arrays::Keyed, 0, 1, None),
         Outcome::Refused(finding) => (Arrays::Keyed, 0, 1, Some(finding.reason.to_string())),
-        Outcome::Protected { scheme: Scheme::Entry, offsets, widest_write } => {
+        Outcome::Protected { sharing: Sharing::Entry, offsets, widest_write } => {
             (Arrays::Entry, offsets, widest_write, None)
         }
-        Outcome::Protected { scheme: Scheme::Shared, offsets, widest_write } => {
+        Outcome::Protected { sharing: Sharing::Shared, offsets, widest_write } => {
             (Arrays::Shared, offsets, widest_write, None)
         }
     };

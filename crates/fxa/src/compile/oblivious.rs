@@ -1,7 +1,9 @@
 //! Makes a program oblivious, or tells the user what stands in the way and how the secret got there.
 
-use fxa_ir::{Module, Role};
-use fxa_oblivious::{Options, Problem, Refusal};
+use fxa_c::Warning;
+use fxa_ir::link::SourcePosition;
+use fxa_ir::{Module, Role, Runner};
+use fxa_oblivious::{Cost, Options, Problem, Refusal, Subject};
 
 use super::choices::Settled;
 use super::{CompileError, Report};
@@ -10,22 +12,47 @@ use crate::{Arrays, Diagnostic};
 /// The most steps of a secret's way that are shown from each end of it.
 const STEPS_FROM_EACH_END: usize = 3;
 
+/// Each place at which a program asks to reveal a value.
+pub(super) fn reveals(module: &Module) -> Vec<SourcePosition> {
+    let insts = module.functions().flat_map(|(_, function)| function.insts());
+    let reveals = insts.filter(|inst| fxa_oblivious::reveals(module, &inst.kind));
+    reveals.filter_map(|inst| module.place(inst.location)).collect()
+}
+
 pub(super) fn transform(
     module: &mut Module,
     settled: &Settled,
-    report: &Report,
+    runner: &Runner,
+    report: &mut Report,
 ) -> Result<(), CompileError> {
     let protection = settled.protection;
     // Under `entry`, each access that a loop makes at a run-time index would be a storm itself.
     let straight_storms = if protection.arrays == Arrays::Entry { settled.storm_limit } else { 0 };
-    fxa_oblivious::transform(module, Options { unroll: protection.unroll, straight_storms })
-        .map_err(|refusals| {
-            report.fail(
-                refusals
-                    .into_iter()
-                    .map(|refusal| explain(module, refusal, protection.unroll, report)),
-            )
-        })
+    let options =
+        Options { unroll: protection.unroll, straight_storms, default_bound: settled.bound };
+    let mut costs = fxa_oblivious::transform(module, options, runner).map_err(|refusals| {
+        report.fail(
+            refusals.into_iter().map(|refusal| explain(module, refusal, protection.unroll, report)),
+        )
+    })?;
+    costs.retain(|cost| matches!(cost.subject, Subject::Loop { is_excessive: true, .. }));
+    costs.sort_by_key(|cost| (cost.location.file, cost.location.line));
+    costs.dedup_by_key(|cost| cost.location);
+    for cost in costs {
+        report.warn(Warning::LongLoop, |report| long_loop(module, &cost, report));
+    }
+    report.stop_on_error()
+}
+
+fn long_loop(module: &Module, cost: &Cost, report: &Report) -> Diagnostic {
+    let subject =
+        cost.within.as_ref().map_or("this loop".to_owned(), |name| format!("a loop in `{name}`"));
+    let turns = cost.most.unwrap_or_default();
+    Diagnostic::error(format!(
+        "a secret decides when {subject} ends, so it runs on to its limit of {turns} turns"
+    ))
+    .at(report.excerpt(module.place(cost.location)))
+    .with_help("write `#pragma fxa bound N` on the line before it, or give `--bound N`")
 }
 
 pub(super) fn unroll(module: &mut Module, report: &Report) -> Result<(), CompileError> {

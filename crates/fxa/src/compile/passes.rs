@@ -6,7 +6,16 @@ use super::{Compiler, stages};
 
 /// Every pass that has a name.
 fn all() -> impl Iterator<Item = Pass> {
-    [stages::PASSES, fxa_optimiser::PASSES, fxa_codegen::PASSES].into_iter().flatten().copied()
+    [
+        stages::PASSES,
+        fxa_oblivious::PASSES,
+        fxa_arrays::PASSES,
+        fxa_optimiser::PASSES,
+        fxa_codegen::PASSES,
+    ]
+    .into_iter()
+    .flatten()
+    .copied()
 }
 
 fn is_optional(pass: &Pass) -> bool {

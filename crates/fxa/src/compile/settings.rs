@@ -38,6 +38,13 @@ impl Compiler {
         self
     }
 
+    /// `--bound`: in oblivious code, the most turns of a loop that has no bound of its own, and the
+    /// greatest depth of a recursion. The user alone is told if the program needs more.
+    pub fn bound(&mut self, turns: u32) -> &mut Self {
+        self.choices.bound = Some(turns);
+        self
+    }
+
     /// `--conditions`: how a condition becomes a branch.
     pub fn conditions(&mut self, conditions: Conditions) -> &mut Self {
         self.choices.conditions = Some(conditions);

@@ -1,8 +1,10 @@
 //! The stages that see the whole program, in their order.
 
 use fxa_codegen::CodegenError;
+use fxa_ir::link::SourcePosition;
 use fxa_ir::{Module, Pass, Runner};
 use fxa_optimiser::Level;
+use fxa_program::SourceLine;
 
 use super::choices::Settled;
 use super::{Build, Choices, CompileError, MemoryObject, Report, link, memory, oblivious};
@@ -71,7 +73,7 @@ impl Linked {
         })?;
         if protection.oblivious {
             self.stage(OBLIVIOUS, runner, |module, settled| {
-                oblivious::transform(module, settled, report)
+                oblivious::transform(module, settled, runner, report)
             })?;
         }
         if protection.unroll {
@@ -81,15 +83,12 @@ impl Linked {
             })?;
         }
         let memory = self.stage(ARRAYS, runner, |module, settled| {
-            let memory = memory::protect(module, settled, report);
+            let memory = memory::protect(module, settled, runner, report);
             report.stop_on_error().map(|()| memory)
         })?;
         self.stage(OPTIMISE, runner, |module, settled| {
             let level = if settled.optimise { Level::Full } else { Level::None };
             fxa_optimiser::optimise(module, level, runner);
-            if protection.oblivious {
-                fxa_oblivious::drop_unneeded_reveals(module);
-            }
             Ok(())
         })?;
         link::check_defined(&self.module, report)?;
@@ -98,15 +97,19 @@ impl Linked {
 
     /// Runs all the stages that are left.
     pub fn build(mut self, runner: &Runner, mut report: Report) -> Result<Build, CompileError> {
+        // Noted before any pass can add to them.
+        let reveals = oblivious::reveals(&self.module);
         let memory = self.transform(runner, &mut report)?;
         let generate = || fxa_codegen::generate(self.module, self.settled.protection, runner);
         let program = runner
             .time(CODEGEN, generate)
             .map_err(|error| report.fail([does_not_fit(error, &report)]))?;
         runner.print(CODEGEN, None, || &program);
-        runner.time(CHECK, || check(&program, "internal error: the compiler's code")).map_err(
-            |error| report.fail([error.with_help("this is a fault in fxa; please report it")]),
-        )?;
+        runner
+            .time(CHECK, || check(&program, Some(&reveals), "internal error: the compiler's code"))
+            .map_err(|error| {
+                report.fail([error.with_help("this is a fault in fxa; please report it")])
+            })?;
         Ok(Build { program: Program(program), warnings: report.into_warnings(), memory })
     }
 }
@@ -119,14 +122,27 @@ pub(super) fn assembled(
 ) -> Result<Build, CompileError> {
     let settled = choices.settle(&[&Choices::of(program.protection)]);
     program.protection = settled.map_err(|conflict| report.fail([*conflict]))?.protection;
-    check(&program, "this assembly").map_err(|error| report.fail([*error]))?;
+    check(&program, None, "this assembly").map_err(|error| report.fail([*error]))?;
     Ok(Build { program: Program(program), warnings: report.into_warnings(), memory: Vec::new() })
 }
 
-fn check(program: &fxa_program::Program, subject: &str) -> Result<(), Box<Diagnostic>> {
+/// `reveals` has each line at which the source reveals a value. Assembly text is its own source.
+fn check(
+    program: &fxa_program::Program,
+    reveals: Option<&[SourcePosition]>,
+    subject: &str,
+) -> Result<(), Box<Diagnostic>> {
     let offsets = fxa_checker::check(program).map_err(|violation| ("offset", violation));
-    let secrets =
-        |()| fxa_checker::check_oblivious(program).map_err(|violation| ("oblivious", violation));
+    let secrets = |()| {
+        let is_users = |at: SourceLine| {
+            reveals
+                .is_some_and(|all| all.iter().any(|it| (&*it.file, it.line) == (at.file, at.line)))
+        };
+        let marks = reveals.map_or(Ok(()), |_| fxa_checker::check_reveals(program, is_users));
+        marks
+            .and_then(|()| fxa_checker::check_oblivious(program))
+            .map_err(|violation| ("oblivious", violation))
+    };
     offsets.and_then(secrets).map_err(|(check, violation)| {
         let heading = format!("{subject} fails the {check} check");
         let place = program.debug.describe(violation.pc).map(|place| format!(" {place}"));

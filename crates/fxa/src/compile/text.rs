@@ -14,7 +14,7 @@ use crate::{Arrays, Conditions, Diagnostic, OffsetBits};
 
 impl Display for Linked {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let Settled { optimise, storm_limit, protection } = self.settled;
+        let Settled { optimise, storm_limit, bound, protection } = self.settled;
         let fxa_program::Protection {
             arrays,
             conditions,
@@ -34,6 +34,7 @@ impl Display for Linked {
             (insecure_no_offsets, "insecure_no_offsets".to_owned()),
             (oblivious, "oblivious".to_owned()),
             (unroll, "unroll".to_owned()),
+            (bound.is_some(), format!("bound {}", bound.unwrap_or_default())),
         ];
         settings
             .iter()
@@ -88,6 +89,7 @@ impl Text {
             ("O0", "") => choices.optimise = Some(false),
             ("arrays", _) => choices.arrays = Some(one_of(Arrays::ALL, Arrays::name, value)?),
             ("storm_limit", _) => choices.storm_limit = Some(value.parse().ok()?),
+            ("bound", _) => choices.bound = Some(value.parse().ok()?),
             ("conditions", _) => {
                 choices.conditions = Some(one_of(Conditions::ALL, Conditions::name, value)?)
             }

@@ -37,7 +37,14 @@ fn shape(folder: &Scratch, flags: &str, key: &str) -> (String, usize, Option<i32
 fn the_code_and_the_size_of_a_job_are_the_same_for_every_value() {
     let folder = Scratch::with("keyed.c", KEYED);
     folder.fxa("keygen -o k").succeeds();
-    for mode in ["-O2", "-O0", "--arrays entry", "--arrays shared"] {
+    for mode in [
+        "-O2",
+        "-O0",
+        "--arrays entry",
+        "--arrays shared",
+        "--oblivious -DBOUNDED",
+        "--unroll -DBOUNDED",
+    ] {
         let keys = ["", "a%db", "bbca"];
         let [marked, plain] = ["__attribute__((fxa_secret))", ""]
             .map(|mark| keys.map(|key| shape(&folder, &format!("{mode} -DMARK={mark}"), key)));

@@ -1,85 +1,83 @@
-//! Loads, stores and allocations at public addresses.
+//! Loads and stores at public addresses.
 
-use fxa_ir::{
-    Comparison, InstKind, LoadKind, Object, Operand, Operation, Size, Space, Symbol, Width,
-};
+use fxa_ir::{Comparison, InstKind, LoadKind, Object, Operand, Operation, Size, Space};
 use fxa_isa::memory_map;
+use fxa_pointers::{Home, Site};
 
-use super::Emitter;
-use crate::analysis::{Fact, Kind, Number, ObjectId};
-use crate::library::{self, DYNAMIC_STACK};
-
-/// Every allocated block starts at a multiple of this.
-pub const BLOCK_ALIGNMENT: u32 = 16;
+use super::effects::Failure;
+use super::{Emitter, Kept};
+use crate::library::DYNAMIC_STACK;
+use crate::secrecy::{Access, Secrecy};
 
 impl Emitter<'_, '_> {
-    /// `result` is what is known of the value loaded.
     pub(super) fn load(
         &mut self,
+        site: Site,
         kind: LoadKind,
-        address: Operand,
         volatile: bool,
-        result: &Fact,
+        result: fxa_ir::Value,
     ) -> Operand {
-        let (pointer, size) = (self.fact(address), kind.size());
-        if let Some(cause) = pointer.cause() {
-            return self.read_storm(kind, address, cause);
+        let access = &self.instance.accesses[&site];
+        if let Some(cause) = self.cause(access.address) {
+            return self.load_by_storm(kind, access, cause);
         }
-        if let Some(known) =
-            self.known(result, size.width()).filter(|_| pointer.is_address() && !volatile)
-        {
-            return known;
+        let address = self.safe_address(access);
+        let mut load =
+            |space| self.builder.value(InstKind::Load { space, kind, address, volatile });
+        if !self.placement.public.contains(&(self.id, site)) {
+            return load(Space::Keyed);
         }
-        let (mut address, is_public) = (self.operand(address), result.cause().is_none());
-        if self.analysis.guard(self.id, self.block).is_some() {
-            if is_public {
-                self.keep_off_the_stack(&pointer);
-            }
-            address = if is_public && self.analysis.may_stray(&pointer, size.bytes()) {
-                self.confine(address, &pointer, size)
-            } else {
-                self.not_null(address, &pointer)
-            };
+        let public = load(Space::Public);
+        let is_whole = self.secrets.cause(self.id, result.into()).is_none();
+        if is_whole && !self.secrets.needs_check(access) {
+            return public;
         }
-        // Unrolling leaves no memory to be volatile, and takes the mark to mean a public load.
-        let volatile = if self.program.options.unroll { is_public } else { volatile };
-        let loaded =
-            self.builder.value(InstKind::Load { space: Space::Keyed, kind, address, volatile });
-        if is_public { self.reveal(loaded) } else { loaded }
+        let keyed = load(Space::Keyed);
+        if !is_whole {
+            self.write(Kept::Shadow(result), public);
+            return keyed;
+        }
+        // Keyed memory has every store, so the copies differ just if a secret strayed here.
+        let differs = match kind {
+            LoadKind::Pair => Comparison::NeL,
+            _ => Comparison::Ne,
+        };
+        let differs = self.compute(Operation::Set(differs), &[public, keyed]);
+        self.fail_if(Some(differs), Failure::Member, self.builder.location);
+        public
     }
 
-    /// The number or the static address that a value is sure to be.
-    fn known(&self, fact: &Fact, width: Width) -> Option<Operand> {
-        match (fact.number, &fact.targets[..]) {
-            (Number::Exactly(bits), []) => Some(Operand::constant(width, bits)),
-            (Number::None, &[(id, span)]) if width == Width::Word => Some(Operand::Symbol(
-                self.analysis.objects[id].symbol?,
-                span.exact()?.try_into().ok()?,
-            )),
-            _ => None,
-        }
-    }
-
-    pub(super) fn store(&mut self, size: Size, address: Operand, value: Operand, volatile: bool) {
+    pub(super) fn store(&mut self, site: Site, size: Size, given: Operand, volatile: bool) {
+        let access = &self.instance.accesses[&site];
         // Two scopes may both end in one pass, so the stack is cut back only where none other waits.
-        if matches!(address, Operand::Symbol(symbol, _) if self.program.module.symbols[symbol].name == DYNAMIC_STACK)
+        if matches!(access.address, Operand::Symbol(symbol, _) if self.program.module.symbols[symbol].name == DYNAMIC_STACK)
             && self.active.is_some()
         {
             return;
         }
-        let (pointer, mut value) = (self.fact(address), self.operand(value));
-        let guard = self
-            .analysis
-            .store_guard(self.id, self.block, &pointer, size.bytes())
-            .and_then(|_| self.guard());
-        if let Some(cause) = pointer.cause() {
-            return self.write_storm(size, address, value, guard, cause);
+        let mut value = self.operand(given);
+        let guard = self.secrets.store_guard(self.id, site).and_then(|_| self.guard());
+        if let Some(cause) = self.cause(access.address) {
+            return self.store_by_storm(size, access, value, guard, cause);
         }
-        let mut address = self.operand(address);
+        let address = self.safe_address(access);
+        if self.placement.public.contains(&(self.id, site)) {
+            let value = self.shadow(given);
+            self.builder.effect(InstKind::Store {
+                space: Space::Public,
+                size,
+                address,
+                value,
+                volatile,
+            });
+            let is_read = access.reach.iter().any(|it| self.placement.in_keyed.contains(it.object));
+            if !is_read && self.secrets.secrecy(self.id, given) == Secrecy::Public {
+                return;
+            }
+        }
         if let Some(guard) = guard {
-            address = self.not_null(address, &pointer);
             let old = self.builder.load(size.unsigned(), address);
-            value = self.select(guard, value, old);
+            value = self.builder.select(guard, value, old);
         }
         self.builder.effect(InstKind::Store {
             space: Space::Keyed,
@@ -90,103 +88,43 @@ impl Emitter<'_, '_> {
         });
     }
 
-    /// Turns a null pointer, which the source would not have followed, to a harmless place.
-    fn not_null(&mut self, address: Operand, pointer: &Fact) -> Operand {
-        if pointer.is_address() {
+    fn safe_address(&mut self, access: &Access) -> Operand {
+        let address = self.operand(access.address);
+        if access.may_stray { self.kept_mapped(address, access) } else { address }
+    }
+
+    /// While its guard is off, an access may have any address: null, or far past its array. That does
+    /// no harm, since a store then writes back what it read, but it must not fault. So an address
+    /// where nothing is mapped gives way to one in the access's own object.
+    pub(super) fn kept_mapped(&mut self, address: Operand, access: &Access) -> Operand {
+        if self.secrets.guard(self.id, self.block).is_none() {
             return address;
         }
-        let is_null = self.compute(
-            Operation::Set(Comparison::LtU),
-            &[address, Operand::Word(memory_map::DATA.start)],
-        );
-        let nowhere = *self.program.nowhere.get_or_insert_with(|| {
-            super::add_data(self.program.module, "nowhere", Object::opaque(8, 8))
-        });
-        self.select(is_null, Operand::Symbol(nowhere, 0), address)
-    }
-
-    /// A path not taken may read a local before it is set, and must not find another's secret there.
-    fn keep_off_the_stack(&mut self, pointer: &Fact) {
-        for &(id, _) in &pointer.targets {
-            if self.analysis.can_have_home(id) && !self.analysis.is_trusted(id) {
-                self.program.home(id);
+        let (mut spare, mut regions) = (None, vec![memory_map::DATA]);
+        for place in &access.reach {
+            match self.secrets.pointers.objects[place.object].home {
+                // With its locals out of the stack, most accesses need only one test.
+                _ if self.secrets.can_have_home(place.object) => {
+                    let size = self.secrets.pointers.objects[place.object].object.size;
+                    let mut inside = place.positions.each_between(0, i64::from(size) - 1);
+                    let home = self.program.home(place.object);
+                    spare = spare.or(inside.next().map(|at| Operand::Symbol(home, at as i32)));
+                }
+                Home::Frame(..) => regions = vec![memory_map::DATA, memory_map::STACK],
+                _ => {}
             }
         }
-    }
-
-    /// Holds an address within its objects, so that a path not taken cannot read a secret that lies
-    /// beside them, and branch on it.
-    fn confine(&mut self, address: Operand, pointer: &Fact, size: Size) -> Operand {
-        let mut confined = None;
-        for &(id, _) in &pointer.targets {
-            let home = self.program.home(id);
-            let last = self.analysis.objects[id].object.size.saturating_sub(size.bytes());
-            let [first, last] = [0, last].map(|position| Operand::Symbol(home, position as i32));
-            let above = self.compute(Operation::Set(Comparison::GeU), &[address, first]);
-            let below = self.compute(Operation::Set(Comparison::LeU), &[address, last]);
-            let inside = self.compute(Operation::And, &[above, below]);
-            confined = Some(self.select(inside, address, confined.unwrap_or(first)));
-        }
-        confined.unwrap_or(address)
-    }
-
-    fn larger(&mut self, a: Operand, b: Operand) -> Operand {
-        let is_larger = self.compute(Operation::Set(Comparison::GtU), &[a, b]);
-        self.select(is_larger, a, b)
-    }
-
-    /// The lowest address of any block of an allocated object so far, and the end of the highest.
-    pub(super) fn allocated_range(&mut self, id: ObjectId) -> [Operand; 2] {
-        let home = self.program.home(id);
-        [0, 4].map(|position| {
-            let address = self.builder.load(LoadKind::Word, Operand::Symbol(home, position));
-            self.reveal(address)
+        let spare = spare.unwrap_or_else(|| {
+            let nowhere = self.program.nowhere.get_or_insert_with(|| {
+                super::add_data(self.program.module, "nowhere", Object::opaque(8, 8))
+            });
+            Operand::Symbol(*nowhere, 0)
+        });
+        regions.into_iter().fold(spare, |otherwise, region| {
+            let distance = self.builder.displace(address, region.start.wrapping_neg() as i32);
+            let room = Operand::Word(region.end - region.start - Size::Pair.bytes());
+            let is_mapped = self.compute(Operation::Set(Comparison::LeU), &[distance, room]);
+            self.builder.select(is_mapped, address, otherwise)
         })
-    }
-
-    /// Calls an allocator, and widens the range of its object.
-    pub(super) fn allocate(
-        &mut self,
-        allocator: Symbol,
-        id: ObjectId,
-        [size, alignment]: [Operand; 2],
-    ) -> Operand {
-        let alignment = self.larger(alignment, Operand::Word(BLOCK_ALIGNMENT));
-        let block =
-            library::call(&mut self.builder, allocator, &[size, alignment], Some(Width::Word))
-                .expect("an address");
-        let [low, high] = self.allocated_range(id);
-        // Negated, the lowest address is the largest, and null is less than any.
-        let negated =
-            [low, block].map(|address| self.compute(Operation::Sub, &[Operand::Word(0), address]));
-        let lowest = self.larger(negated[0], negated[1]);
-        let low = self.compute(Operation::Sub, &[Operand::Word(0), lowest]);
-        let end = self.compute(Operation::Add, &[block, size]);
-        let end = self.select(block, end, block);
-        let (high, home) = (self.larger(high, end), self.program.home(id));
-        self.builder.store(Size::Word, Operand::Symbol(home, 0), low);
-        self.builder.store(Size::Word, Operand::Symbol(home, 4), high);
-        block
-    }
-
-    /// A public number, no less than the bytes from `address` to the end of its array or its object.
-    pub(super) fn extent(&mut self, address: Operand, of_object: bool) -> Operand {
-        let mut most = None;
-        for &(id, span) in &self.fact(address).targets {
-            let tracked = &self.analysis.objects[id];
-            let extent = if tracked.kind == Kind::Allocated {
-                let [low, high] = self.allocated_range(id);
-                self.compute(Operation::Sub, &[high, low])
-            } else {
-                let end = if of_object {
-                    tracked.object.size.into()
-                } else {
-                    span.roamed(&tracked.object, 1).last + 1
-                };
-                Operand::Word((end - span.first).max(0) as u32)
-            };
-            most = Some(most.map_or(extent, |most| self.larger(most, extent)));
-        }
-        most.unwrap_or(Operand::Word(u32::MAX))
     }
 }

@@ -6,7 +6,6 @@ use smallvec::SmallVec;
 
 use super::{Emitter, Kept};
 use crate::Problem;
-use crate::limit::Limit;
 use crate::plan::Planned;
 
 const NO: Operand = Operand::Word(0);
@@ -47,13 +46,6 @@ impl<'p> Emitter<'_, 'p> {
         self.starts[block].expect("the block is reached")
     }
 
-    /// Takes `block` if the comparison holds, and goes on in a new block if not.
-    pub(super) fn divert(&mut self, comparison: Comparison, operands: [Operand; 2], block: Block) {
-        let next = self.builder.function.add_block();
-        self.builder.branch(comparison, operands, block, next);
-        self.builder.block = next;
-    }
-
     /// Does `work`, which must end its block, if the comparison holds.
     pub(super) fn aside(
         &mut self,
@@ -81,7 +73,7 @@ impl<'p> Emitter<'_, 'p> {
         next.map(|next| self.start(next))
     }
 
-    fn go(&mut self, targets: &[Block]) {
+    pub(super) fn go(&mut self, targets: &[Block]) {
         let next = self.next(targets);
         self.builder
             .terminate(next.map_or(Terminator::Unreachable, |to| Terminator::Jump(to.into())));
@@ -100,8 +92,8 @@ impl<'p> Emitter<'_, 'p> {
             }
             _ => {}
         }
-        let masked = inside.and_then(|id| Some((id, self.instance.plan.masked.get(&id)?)));
-        if planned.is_gated && (planned.delay().is_some() || masked.is_some()) {
+        let divergent = inside.filter(|id| self.instance.plan.divergent.contains_key(id));
+        if planned.is_gated && (planned.delay().is_some() || divergent.is_some()) {
             let allowed = self.read(Kept::Allowed(block));
             self.aside(Comparison::Eq, [allowed, NO], |this| this.go(&[]));
         }
@@ -110,18 +102,7 @@ impl<'p> Emitter<'_, 'p> {
             (None, Some(id)) if planned.guard.is_some() => Some(self.read(Kept::Inside(id))),
             _ => None,
         };
-        if let Some((id, masked)) = masked
-            && let Limit::Counted { block: counted, turns, location } = masked.limit
-            && counted == block
-        {
-            let taken = self.read(Kept::Turns(id));
-            self.aside(Comparison::Eq, [taken, Operand::Word(turns)], |this| {
-                this.overrun(location);
-                this.go(&[]);
-            });
-            let taken = self.builder.displace(taken, 1);
-            self.write(Kept::Turns(id), taken);
-        }
+        divergent.into_iter().for_each(|id| self.count_turn(id));
     }
 
     /// As a function or a turn of a loop begins, the source is at none of its other blocks.
@@ -149,6 +130,12 @@ impl<'p> Emitter<'_, 'p> {
                 if let Some(cause) = self.planned(block).delay() {
                     self.refuse(Problem::Endless, None, cause);
                 }
+                let is_shadowed = self.placement.wanted_results.contains(self.id)
+                    && self.instance.result.cause().is_some();
+                value
+                    .filter(|_| is_shadowed)
+                    .into_iter()
+                    .for_each(|value| self.return_shadow(value));
                 let value = value.map(|value| self.operand(value));
                 self.builder.terminate(Terminator::Return(value));
             }
@@ -179,20 +166,20 @@ impl<'p> Emitter<'_, 'p> {
         let body = &self.instance.body;
         self.write(Kept::Inside(id), active);
         let Some(exit) = body.exit(id).filter(|&exit| self.instance.ways[exit].reached) else {
-            let guard = self.analysis.guard(self.id, self.block);
+            let guard = self.secrets.guard(self.id, self.block);
             return guard.into_iter().for_each(|cause| self.refuse(Problem::Endless, None, cause));
         };
         self.note_arrival(exit, YES, active);
-        if let Some(masked) = self.instance.plan.masked.get(&id) {
-            if let Limit::Missing = masked.limit {
-                self.refuse(Problem::Unbounded, None, masked.cause);
-            }
-            self.write(Kept::Turns(id), NO);
+        if self.instance.plan.divergent.contains_key(&id) {
+            self.start_counting(id);
             for &parameter in &body.function.blocks[exit].parameters {
                 self.write(
                     Kept::Value(parameter),
                     Operand::constant(body.function.values[parameter], 0),
                 );
+                if self.has_shadow(parameter) {
+                    self.write(Kept::Shadow(parameter), NO);
+                }
             }
         }
     }
@@ -210,13 +197,26 @@ impl<'p> Emitter<'_, 'p> {
         let edge = &body.function.blocks[block].terminator.edges()[way];
         let arguments: Vec<_> =
             edge.arguments.iter().map(|&argument| self.operand(argument)).collect();
-        for (position, &parameter) in body.function.blocks[edge.to].parameters.iter().enumerate() {
-            let mut argument = arguments[position];
+        let parameters = &body.function.blocks[edge.to].parameters;
+        let shadows: Vec<_> = (parameters.iter().zip(&edge.arguments))
+            .map(|(&parameter, &argument)| {
+                self.has_shadow(parameter).then(|| self.shadow(argument))
+            })
+            .collect();
+        for (position, &parameter) in parameters.iter().enumerate() {
+            let (mut argument, mut shadow) = (arguments[position], shadows[position]);
+            // Where another edge may have come first, the parameter keeps what that gave unless the
+            // source takes this one. Its shadow must cover both.
             if plan.choice(body, block, way, position).is_some() {
                 let earlier = self.read(Kept::Value(parameter));
-                argument = self.select(taken, argument, earlier);
+                argument = self.builder.select(taken, argument, earlier);
+                shadow = shadow.map(|shadow| {
+                    let earlier = self.read(Kept::Shadow(parameter));
+                    self.choose(Comparison::Gt, shadow, earlier)
+                });
             }
             self.write(Kept::Value(parameter), argument);
+            shadow.into_iter().for_each(|shadow| self.write(Kept::Shadow(parameter), shadow));
         }
         let has_rival = plan.blocks[block].rivals[way].is_some();
         if let Some(left) = body.left_by(block, edge.to) {

@@ -9,28 +9,45 @@ use fxa_ir::{
 };
 
 use super::Emitter;
-use crate::analysis::Analysis;
+use crate::bounds::Bounds;
 use crate::library::Primitive;
-use crate::limit::Limit;
+use crate::placement::Placement;
+use crate::secrecy::Secrets;
 
 // The first of the two words that say why the run is over. The second is a status, or a line.
 const RUNNING: Operand = Operand::Word(0);
 const EXITED: Operand = Operand::Word(1);
-/// The number of the loop's file is added to this.
+/// The number of the file, and above that the [`Failure`], are added to this.
 const OVERRAN: u32 = 2;
 
+/// What the user is told that oblivious code could not follow the source through.
+#[derive(Clone, Copy)]
+pub enum Failure {
+    /// A loop or a recursion passed its bound.
+    Loop,
+    /// A secret was stored past the end of a member array, in a member that was taken to be public.
+    Member,
+}
+
 /// Whether a secret can decide that the run is over.
-pub fn may_stop(module: &Module, analysis: &Analysis) -> bool {
-    let is_stop = |kind: &InstKind| matches!(kind, InstKind::Call(call) if Primitive::called_by(module, call) == Some(Primitive::Stop));
-    analysis.instances.iter().any(|(id, instance)| {
-        let mut blocks = instance.body.function.blocks.iter();
-        instance.plan.masked.values().any(|masked| matches!(masked.limit, Limit::Counted { .. }))
-            || blocks.any(|(block, data)| {
-                instance.ways[block].reached
-                    && analysis.guard(id, block).is_some()
-                    && data.insts.iter().any(|inst| is_stop(&inst.kind))
-            })
-    })
+pub fn may_stop(
+    module: &Module,
+    secrets: &Secrets,
+    bounds: &Bounds,
+    placement: &Placement,
+) -> bool {
+    let stops = |(id, instance): (_, &crate::secrecy::Instance)| {
+        instance.insts().any(|((block, _), inst)| match &inst.kind {
+            InstKind::Call(call) => match Primitive::called_by(module, call) {
+                Some(Primitive::Stop) => secrets.guard(id, block).is_some(),
+                primitive => primitive == Some(Primitive::Overrun),
+            },
+            _ => false,
+        })
+    };
+    !placement.checked.is_empty()
+        || bounds.values().flat_map(|bound| &bound.limits).any(|limit| limit.is_checked)
+        || secrets.live().any(stops)
 }
 
 impl Emitter<'_, '_> {
@@ -51,9 +68,10 @@ impl Emitter<'_, '_> {
 
     pub(super) fn output(&mut self, stream: Stream, byte: Operand) {
         let (byte, number) = (self.operand(byte), Operand::Word(stream.number() as u32));
-        let mut tag = self.guard().map(|guard| self.select(guard, number, Operand::Word(0)));
+        let mut tag =
+            self.guard().map(|guard| self.builder.select(guard, number, Operand::Word(0)));
         if let Some([(_, reason), _]) = self.stopped() {
-            tag = Some(self.select(reason, Operand::Word(0), tag.unwrap_or(number)));
+            tag = Some(self.builder.select(reason, Operand::Word(0), tag.unwrap_or(number)));
         }
         match tag {
             Some(tag) => self.output_guarded(tag, byte),
@@ -62,30 +80,33 @@ impl Emitter<'_, '_> {
     }
 
     /// Notes that the run is over, if the source is here and it is not over already.
-    fn note_stop(&mut self, words: [Operand; 2]) {
+    fn note_stop(&mut self, test: Option<Operand>, words: [Operand; 2]) {
         let (stopped, guard) = (self.stopped().expect("the program may stop"), self.guard());
         let running = self.compute(Operation::Set(Comparison::Eq), &[stopped[0].1, RUNNING]);
         let stops = self.under(guard, running);
+        let stops = self.under(test, stops);
         for ((address, old), new) in stopped.into_iter().zip(words) {
-            let word = self.select(stops, new, old);
+            let word = self.builder.select(stops, new, old);
             self.builder.store(Size::Word, address, word);
         }
     }
 
-    pub(super) fn overrun(&mut self, location: Location) {
-        let Location { file, line, .. } = self.analysis.shown(self.id, location);
-        self.note_stop([Operand::Word(OVERRAN + file.as_u32()), Operand::Word(line)]);
+    /// Notes a failure if the source is here, and `test` is not given or is 1.
+    pub(super) fn fail_if(&mut self, test: Option<Operand>, failure: Failure, location: Location) {
+        let Location { file, line, .. } = self.secrets.shown(self.id, location);
+        let reason = OVERRAN + file.as_u32() + ((failure as u32) << Stream::OVERRUN_KIND_SHIFT);
+        self.note_stop(test, [Operand::Word(reason), Operand::Word(line)]);
     }
 
     pub(super) fn stop(&mut self, status: Operand) {
-        if self.analysis.guard(self.id, self.block).is_some() {
-            return self.note_stop([EXITED, status]);
+        if self.secrets.guard(self.id, self.block).is_some() {
+            return self.note_stop(None, [EXITED, status]);
         }
         // A branch that is always taken keeps what follows in the graph until the values are joined.
         self.aside(Comparison::Eq, [RUNNING; 2], |this| {
             let status = this
                 .report_stop()
-                .map_or(status, |[reason, earlier]| this.select(reason, earlier, status));
+                .map_or(status, |[reason, earlier]| this.builder.select(reason, earlier, status));
             this.builder.terminate(Terminator::Exit(status));
         });
     }
@@ -95,7 +116,8 @@ impl Emitter<'_, '_> {
         let [(_, reason), (_, detail)] = self.stopped()?;
         let overran =
             self.compute(Operation::Set(Comparison::GeU), &[reason, Operand::Word(OVERRAN)]);
-        let tag = self.select(overran, Operand::Word(Stream::OVERRUN.into()), Operand::Word(0));
+        let tag =
+            self.builder.select(overran, Operand::Word(Stream::OVERRUN.into()), Operand::Word(0));
         let file = self.compute(Operation::Sub, &[reason, Operand::Word(OVERRAN)]);
         for word in [detail, file] {
             for shift in [0, 8, 16, 24] {

@@ -3,52 +3,61 @@
 mod accesses;
 mod control;
 mod effects;
+mod heap;
 mod instructions;
+mod shadows;
 mod storms;
+mod turns;
 
-use cranelift_entity::{EntityRef, SecondaryMap};
+use cranelift_entity::SecondaryMap;
 use fxa_ir::{
     Block, Builder, Data, Definition, Function, Inlining, InstKind, Linkage, Location, Module,
-    Object, Operand, Operation, Signature, Symbol, Terminator, Value, Width,
+    Object, Operand, Operation, Signature, Spaces, Symbol, Terminator, Value, Width,
 };
 use fxa_optimiser::{Loop, Substitution, Unwritten, Variable, Variables};
+use fxa_pointers::{ContextId, Fact, Home, ObjectId};
 use rustc_hash::FxHashMap;
 
-use crate::analysis::{Analysis, Cause, Fact, Instance, InstanceId, ObjectId};
-use crate::{Options, Problem, Refusal, library};
+use crate::bounds::Bounds;
+use crate::placement::Placement;
+use crate::secrecy::{Cause, Instance, Secrets};
+use crate::{Cost, Problem, Refusal, Subject, library};
 
-/// Paths not taken may subscript past an array's end. So this much unused memory lies above the
-/// outermost frame, and on each side of the words that say why the run is over.
+/// A storm may go past the end of its array, so this much unused memory lies above the outermost frame.
 const MARGIN: u32 = 1 << 20;
 const MOST_REFUSALS: usize = 10;
 
 /// Replaces the program in `module` by its oblivious form.
 pub fn emit(
     module: &mut Module,
-    analysis: &Analysis,
-    options: Options,
-) -> Result<(), Vec<Refusal>> {
+    secrets: &Secrets,
+    bounds: &Bounds,
+    placement: &Placement,
+) -> Result<Vec<Cost>, Vec<Refusal>> {
     let originals: Vec<Symbol> = module.functions().map(|(symbol, _)| symbol).collect();
-    let stopped = effects::may_stop(module, analysis).then(|| {
-        let symbol = add_data(module, "stopped", Object::opaque(2 * MARGIN, 4));
-        Operand::Symbol(symbol, MARGIN as i32)
-    });
-    let (symbols, homes, variants, refusals) = Default::default();
+    let stopped = effects::may_stop(module, secrets, bounds, placement)
+        .then(|| Operand::Symbol(add_data(module, "stopped", Object::opaque(8, 4)), 0));
+    let (symbols, homes, variants, costs, refusals) = Default::default();
     let mut program = Program {
         module,
-        analysis,
-        options,
+        secrets,
+        bounds,
+        placement,
         symbols,
         homes,
         variants,
         stopped,
         nowhere: None,
+        result_shadow: None,
+        costs,
         refusals,
     };
+    // The copies of a checked object are compared, so they must both start as zeros.
+    placement.checked.iter().for_each(|object| _ = program.home(object));
     // Callees first, so that functions which turn out the same can be one.
-    analysis.instances.keys().rev().for_each(|id| program.emit_instance(id));
+    secrets.live().rev().for_each(|(id, _)| program.emit_instance(id));
 
-    let Program { symbols, mut refusals, .. } = program;
+    let Program { symbols, costs, mut refusals, .. } = program;
     if !refusals.is_empty() {
         refusals.sort_by_key(|refusal| (refusal.location.file, refusal.location.line));
         refusals.dedup_by_key(|refusal| (refusal.location.file, refusal.location.line));
@@ -59,8 +68,16 @@ pub fn emit(
     for symbol in originals {
         module.symbols[symbol].definition = zeroed(Object::opaque(1, 1));
     }
-    add_entry(module, symbols[InstanceId::new(0)].expect("the entry was emitted"));
-    Ok(())
+    for object in placement.in_public.iter() {
+        if let Home::Static(symbol) = secrets.pointers.objects[object].home
+            && let Definition::Data(data) = &mut module.symbols[symbol].definition
+        {
+            data.spaces =
+                if placement.in_keyed.contains(object) { Spaces::Both } else { Spaces::Public };
+        }
+    }
+    add_entry(module, symbols[secrets.pointers.roots[0]].expect("the entry was emitted"));
+    Ok(costs)
 }
 
 fn zeroed(object: Object) -> Definition {
@@ -85,9 +102,10 @@ fn add_entry(module: &mut Module, start: Symbol) {
 /// What all the instances share.
 struct Program<'a> {
     module: &'a mut Module,
-    analysis: &'a Analysis,
-    options: Options,
-    symbols: SecondaryMap<InstanceId, Option<Symbol>>,
+    secrets: &'a Secrets<'a>,
+    bounds: &'a Bounds,
+    placement: &'a Placement,
+    symbols: SecondaryMap<ContextId, Option<Symbol>>,
     /// For a local, the static object that takes its place. For allocated blocks, two words that
     /// hold the lowest and the highest address given so far.
     homes: FxHashMap<ObjectId, Symbol>,
@@ -97,44 +115,42 @@ struct Program<'a> {
     stopped: Option<Operand>,
     /// Where a path not taken reads and writes in place of a null pointer's target.
     nowhere: Option<Symbol>,
+    /// Where a function leaves the shadow of its result.
+    result_shadow: Option<Symbol>,
+    costs: Vec<Cost>,
     refusals: Vec<Refusal>,
 }
 
 impl Program<'_> {
-    fn symbol_of(&mut self, id: InstanceId) -> Symbol {
+    fn symbol_of(&mut self, id: ContextId) -> Symbol {
         *self.symbols[id].get_or_insert_with(|| {
-            let instance = &self.analysis.instances[id];
-            let name = &self.module.symbols[instance.symbol].name;
-            // Under its own name, the optimiser would take a copy of `memcpy` for the usual one.
-            let is_known =
-                instance.is_library && (name.starts_with("mem") || name.starts_with("str"));
-            let name = if is_known { format!("{name}.oblivious") } else { name.clone() };
+            let name = self.module.symbols[self.secrets.context(id).function].name.clone();
             self.module.add(&name, Linkage::Internal, Definition::Undefined)
         })
     }
 
     fn home(&mut self, id: ObjectId) -> Symbol {
-        let tracked = &self.analysis.objects[id];
-        tracked.symbol.unwrap_or_else(|| {
-            *self.homes.entry(id).or_insert_with(|| {
-                let is_local = self.analysis.can_have_home(id);
-                let object = if is_local { tracked.object.clone() } else { Object::opaque(8, 4) };
-                add_data(self.module, tracked.object.name.as_deref().unwrap_or("temporary"), object)
-            })
-        })
+        let tracked = &self.secrets.pointers.objects[id];
+        let object = match tracked.home {
+            Home::Static(symbol) | Home::Function(symbol) => return symbol,
+            Home::Frame(..) => &tracked.object,
+            Home::Allocated(_) => &Object::opaque(8, 4),
+        };
+        let name = object.name.as_deref().unwrap_or("temporary");
+        *self.homes.entry(id).or_insert_with(|| add_data(self.module, name, object.clone()))
     }
 
-    fn emit_instance(&mut self, id: InstanceId) {
-        let instance = &self.analysis.instances[id];
+    fn emit_instance(&mut self, id: ContextId) {
+        let context = self.secrets.context(id);
         let mut function = Emitter::new(self, id).finish();
         function.for_each_operand_mut(|operand| {
             if let Operand::Slot(slot, position) = *operand
-                && let Some(&home) = self.homes.get(&instance.locals[slot])
+                && let Some(&home) = context.locals[slot].and_then(|local| self.homes.get(&local))
             {
                 *operand = Operand::Symbol(home, position);
             }
         });
-        let mut earlier = self.variants.get(&instance.symbol).into_iter().flatten().copied();
+        let mut earlier = self.variants.get(&context.function).into_iter().flatten().copied();
         if self.symbols[id].is_none()
             && let Some(same) =
                 earlier.find(|&other| self.module.function(other) == Some(&function))
@@ -144,7 +160,7 @@ impl Program<'_> {
         }
         let symbol = self.symbol_of(id);
         self.module.symbols[symbol].definition = Definition::Function(function.into());
-        self.variants.entry(instance.symbol).or_default().push(symbol);
+        self.variants.entry(context.function).or_default().push(symbol);
     }
 }
 
@@ -152,19 +168,22 @@ impl Program<'_> {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Kept {
     Value(Value),
+    Shadow(Value),
     /// Whether the public branches so far allow the source to be at this block.
     Allowed(Block),
     /// Whether the source is at this block.
     Active(Block),
     /// Whether the source is still in this loop.
     Inside(Loop),
-    Turns(Loop),
+    /// The count against one of this loop's limits.
+    Turns(Loop, usize),
 }
 
 struct Emitter<'a, 'p> {
     program: &'a mut Program<'p>,
-    analysis: &'p Analysis,
-    id: InstanceId,
+    secrets: &'p Secrets<'p>,
+    placement: &'p Placement,
+    id: ContextId,
     instance: &'p Instance,
     builder: Builder,
     variables: Variables,
@@ -180,11 +199,14 @@ struct Emitter<'a, 'p> {
 }
 
 impl<'a, 'p> Emitter<'a, 'p> {
-    fn new(program: &'a mut Program<'p>, id: InstanceId) -> Self {
-        let analysis = program.analysis;
-        let instance = &analysis.instances[id];
+    fn new(program: &'a mut Program<'p>, id: ContextId) -> Self {
+        let (secrets, placement) = (program.secrets, program.placement);
+        let instance = &secrets.instances[id];
         let source = &instance.body.function;
         let mut signature = source.signature.clone();
+        let shadowed =
+            source.parameters().iter().filter(|&&it| placement.has_shadow(secrets, id, it));
+        signature.parameters.extend(shadowed.map(|_| Width::Word));
         signature.parameters.extend(instance.guard.map(|_| Width::Word));
         let function = Function {
             attributes: source.attributes,
@@ -196,7 +218,8 @@ impl<'a, 'p> Emitter<'a, 'p> {
         let builder = Builder::new(function);
         Self {
             program,
-            analysis,
+            secrets,
+            placement,
             id,
             instance,
             builder,
@@ -211,8 +234,11 @@ impl<'a, 'p> Emitter<'a, 'p> {
 
     fn finish(mut self) -> Function {
         let given = self.builder.function.parameters().to_vec();
-        for (&parameter, value) in self.instance.body.function.parameters().iter().zip(given) {
-            self.write(Kept::Value(parameter), value.into());
+        let parameters = self.instance.body.function.parameters().iter().copied();
+        let shadows: Vec<_> =
+            parameters.clone().filter(|&it| self.has_shadow(it)).map(Kept::Shadow).collect();
+        for (kept, value) in parameters.map(Kept::Value).chain(shadows).zip(given) {
+            self.write(kept, value.into());
         }
         self.blocks();
         let mut function = self.builder.function;
@@ -224,7 +250,7 @@ impl<'a, 'p> Emitter<'a, 'p> {
 
     fn refuse(&mut self, problem: Problem, location: Option<Location>, cause: Cause) {
         let refusal =
-            self.analysis.refusal(self.program.module, self.id, problem, location, Some(cause));
+            self.secrets.refusal(self.program.module, self.id, problem, location, Some(cause));
         self.program.refusals.push(refusal);
     }
 
@@ -233,7 +259,15 @@ impl<'a, 'p> Emitter<'a, 'p> {
     }
 
     fn fact(&self, operand: Operand) -> Fact {
-        self.analysis.fact(self.id, operand)
+        self.secrets.fact(self.id, self.block, operand)
+    }
+
+    fn cause(&self, operand: Operand) -> Option<Cause> {
+        self.secrets.cause(self.id, operand)
+    }
+
+    fn note_storm(&mut self, places: Option<i64>) {
+        self.note_cost(Subject::Storm, places.map(|places| places as u64), self.builder.location);
     }
 
     fn variable(&mut self, kept: Kept) -> Variable {
@@ -245,40 +279,28 @@ impl<'a, 'p> Emitter<'a, 'p> {
         })
     }
 
-    fn get(&mut self, variable: Variable) -> Operand {
-        self.variables.read(&mut self.builder.function, self.builder.block, variable)
-    }
-
-    fn set(&mut self, variable: Variable, operand: Operand) {
-        self.variables.write(self.builder.block, variable, operand);
-    }
-
     fn read(&mut self, kept: Kept) -> Operand {
         let variable = self.variable(kept);
-        self.get(variable)
+        self.variables.read(&mut self.builder.function, self.builder.block, variable)
     }
 
     fn write(&mut self, kept: Kept, operand: Operand) {
         let variable = self.variable(kept);
-        self.set(variable, operand);
+        self.variables.write(self.builder.block, variable, operand);
     }
 
     /// What stands for one of the source's operands.
     fn operand(&mut self, operand: Operand) -> Operand {
-        operand.value().map_or(operand, |value| self.read(Kept::Value(value)))
+        let Some(value) = operand.value() else { return operand };
+        self.instance
+            .constants
+            .get(&value)
+            .copied()
+            .unwrap_or_else(|| self.read(Kept::Value(value)))
     }
 
     fn compute(&mut self, operation: Operation, operands: &[Operand]) -> Operand {
         self.builder.compute(operation, operands)
-    }
-
-    /// `a` if `test` is not zero, and otherwise `b`.
-    fn select(&mut self, test: Operand, a: Operand, b: Operand) -> Operand {
-        let operation = match self.builder.function.width(a) {
-            Width::Word => Operation::Select,
-            Width::Pair => Operation::SelectL,
-        };
-        self.compute(operation, &[test, a, b])
     }
 
     /// `test`, which is 1 or 0, but 0 where `guard` is off.

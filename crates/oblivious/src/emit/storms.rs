@@ -1,187 +1,163 @@
-//! Loads and stores at secret addresses.
-//!
-//! A storm visits every place that the address may be, and a select acts where the distance to it
-//! is zero. If the address is none of them, a read gives zero and a write changes nothing.
+//! Where the storm for an access at a secret address goes.
 
-use fxa_ir::{Comparison, InstKind, LoadKind, Operand, Operation, Size, Width};
+use fxa_ir::{InstKind, LoadKind, Operand, Operation, Size, Width};
+use fxa_pointers::{Home, Positions, Reached, gcd};
+use fxa_storms::{Keyed, Region};
 
-use super::Emitter;
-use super::accesses::BLOCK_ALIGNMENT;
+use super::heap::BLOCK_ALIGNMENT;
+use super::{Emitter, MARGIN};
 use crate::Problem;
-use crate::analysis::{Cause, Kind, ObjectId, Span, gcd};
+use crate::secrecy::{Access, Cause};
 
-/// How many places a turn of a storm's loop visits.
-const PLACES_PER_TURN: u32 = 8;
-
-/// Places at equal steps.
-#[derive(Clone, Copy)]
-struct Sweep {
-    first: Operand,
-    stride: u32,
-    count: Operand,
-    /// The secret distance from the first place to the one wanted, and what it loses at each place.
-    distance: Operand,
-    closer: u32,
-}
+/// A storm from a public address is taken over one on allocated blocks, whose size only the run
+/// knows, if it has no more places than this.
+const MOST_PLACES_IN_BLOCK: i64 = 1024;
 
 impl Emitter<'_, '_> {
-    pub(super) fn read_storm(&mut self, kind: LoadKind, address: Operand, cause: Cause) -> Operand {
-        let width = kind.size().width();
-        let found = self.variables.declare(width);
-        self.set(found, Operand::constant(width, 0));
-        for sweep in self.sweeps(address, kind.size(), false, cause) {
-            self.sweep(sweep, &|this, place, distance| {
-                let (earlier, here) = (this.get(found), this.builder.load(kind, place));
-                let chosen = this.select(distance, earlier, here);
-                this.set(found, chosen);
-            });
-        }
-        self.get(found)
+    fn keyed(&mut self) -> Keyed<'_> {
+        Keyed { builder: &mut self.builder, most_straight: self.secrets.options.straight_storms }
     }
 
-    pub(super) fn write_storm(
+    pub(super) fn load_by_storm(
+        &mut self,
+        kind: LoadKind,
+        access: &Access,
+        cause: Cause,
+    ) -> Operand {
+        let (regions, address) = (self.regions(access, cause), self.operand(access.address));
+        self.keyed().load(kind, address, &regions)
+    }
+
+    pub(super) fn store_by_storm(
         &mut self,
         size: Size,
-        address: Operand,
+        access: &Access,
         value: Operand,
         guard: Option<Operand>,
         cause: Cause,
     ) {
-        for mut sweep in self.sweeps(address, size, true, cause) {
-            if let Some(guard) = guard {
-                sweep.distance = self.select(guard, sweep.distance, Operand::Word(u32::MAX));
+        let (regions, address) = (self.regions(access, cause), self.operand(access.address));
+        // No place is at null, so with its guard off the storm changes nothing.
+        let address =
+            guard.map_or(address, |guard| self.builder.select(guard, address, Operand::Word(0)));
+        self.keyed().store(size, address, value, &regions);
+    }
+
+    fn regions(&mut self, access: &Access, cause: Cause) -> Vec<Region> {
+        let objects = &self.secrets.pointers.objects;
+        let places: Vec<_> =
+            access.reach.iter().filter(|it| !self.secrets.is_record(it.object)).collect();
+        let inside = |place: &Reached| {
+            place.positions.between(0, i64::from(objects[place.object].object.size) - 1)
+        };
+        let cost = |place: &&Reached| match objects[place.object].home {
+            Home::Allocated(_) => MOST_PLACES_IN_BLOCK,
+            // It cannot be swept by its own address at all.
+            _ if !self.secrets.can_have_home(place.object) => i64::from(MARGIN),
+            _ => inside(place).map_or(0, |positions| positions.count()),
+        };
+        let whole: i64 = places.iter().map(cost).sum();
+        if let Some(positions) =
+            self.offsets_from_public_part(access).filter(|it| it.count() < whole)
+        {
+            let start = self.public_part(access.address);
+            let start = self.kept_mapped(start, access);
+            self.note_storm(Some(positions.count()));
+            return vec![Region { start, positions, repeats: None }];
+        }
+        let mut regions = Vec::new();
+        for place in places {
+            match objects[place.object].home {
+                Home::Allocated(_) => regions.push(self.blocks_of(place, access.bytes)),
+                _ if self.secrets.can_have_home(place.object) => {
+                    let (home, size) =
+                        (self.program.home(place.object), objects[place.object].object.size);
+                    regions.extend(Region::in_object(home, size, &place.positions));
+                }
+                _ => self.refuse_here(Problem::RecursiveLocal, cause),
             }
-            self.sweep(sweep, &|this, place, distance| {
-                let old = this.builder.load(size.unsigned(), place);
-                let new = this.select(distance, old, value);
-                this.builder.store(size, place, new);
-            });
+        }
+        let count = |region: &Region| region.repeats.is_none().then(|| region.positions.count());
+        self.note_storm(regions.iter().map(count).sum());
+        regions
+    }
+
+    /// Every place in all the blocks of an allocated object.
+    fn blocks_of(&mut self, place: &Reached, bytes: u32) -> Region {
+        let [low, high] = self.allocated_range(place.object);
+        let stride = gcd(place.positions.step(), BLOCK_ALIGNMENT.into());
+        let first = place.positions.first().rem_euclid(stride);
+        let room = self.compute(Operation::Sub, &[high, low]);
+        let room = self.builder.displace(room, (stride - first) as i32 - bytes as i32);
+        let count = self.compute(Operation::Div, &[room, Operand::Word(stride as u32)]);
+        Region {
+            start: low,
+            positions: Positions::exactly(first),
+            repeats: Some((count, stride as u32)),
         }
     }
 
-    fn sweeps(&mut self, address: Operand, size: Size, writes: bool, cause: Cause) -> Vec<Sweep> {
-        if let Some(sweep) = self.subscript(address) {
-            return vec![sweep];
-        }
-        let (targets, wanted) = (self.fact(address).targets, self.operand(address));
-        let mut sweeps = Vec::new();
-        for (id, span) in targets {
-            let tracked = &self.analysis.objects[id];
-            let (first, stride, count) = match tracked.kind {
-                Kind::Function | Kind::Bookkeeping => continue,
-                Kind::Constant if writes => continue,
-                Kind::Allocated => self.allocated_places(id, span, size),
-                _ if !self.analysis.can_have_home(id) => {
-                    self.refuse_here(Problem::RecursiveLocal, cause);
-                    continue;
-                }
-                _ => {
-                    let (last, stride) = (
-                        span.last.min(i64::from(tracked.object.size) - i64::from(size.bytes())),
-                        span.step.max(1),
-                    );
-                    if span.first < 0 || span.first > last {
-                        continue;
+    /// How far the address may be from its public part, if all that is secret in it is subscripts. So
+    /// `table[row][secret & 7]` sweeps eight entries of one row, and `table[secret][column]` one column.
+    fn offsets_from_public_part(&self, access: &Access) -> Option<Positions> {
+        let (mut address, mut offsets) = (access.address, Positions::exactly(0));
+        let mut base = None;
+        while self.cause(address).is_some() {
+            match *self.instance.body.definition(address)? {
+                InstKind::Index { base, index, stride, .. } => {
+                    if self.cause(index).is_some() {
+                        let (low, high) = self.fact(index).range(Width::Word).signed();
+                        offsets = offsets.indexed(stride.into(), (low as i64, high as i64));
                     }
-                    let first = Operand::Symbol(self.program.home(id), span.first as i32);
-                    (first, stride, Operand::Word((last - span.first) as u32 / stride + 1))
+                    address = base;
                 }
-            };
-            let distance = self.compute(Operation::Sub, &[wanted, first]);
-            sweeps.push(Sweep { first, stride, count, distance, closer: stride });
+                InstKind::Compute(Operation::Add, ref operands) if operands[1].bits().is_some() => {
+                    address = operands[0]
+                }
+                _ => return None,
+            }
+            base = Some(address);
         }
-        sweeps
-    }
-
-    /// The first place, the stride and the count, over all the blocks of an allocated object.
-    fn allocated_places(
-        &mut self,
-        id: ObjectId,
-        span: Span,
-        size: Size,
-    ) -> (Operand, u32, Operand) {
-        let ([low, high], stride) = (self.allocated_range(id), gcd(span.step, BLOCK_ALIGNMENT));
-        let first = self.builder.displace(low, span.first.rem_euclid(stride.into()) as i32);
-        let room = self.compute(Operation::Sub, &[high, first]);
-        let room = self.builder.displace(room, stride as i32 - size.bytes() as i32);
-        (first, stride, self.compute(Operation::Div, &[room, Operand::Word(stride)]))
-    }
-
-    /// The entries of one array, if the only secret in `address` is a subscript on that array. So
-    /// `table[row][secret]` sweeps one row, and `table[secret][column]` one column.
-    fn subscript(&mut self, address: Operand) -> Option<Sweep> {
-        let (inner, mut outer) = match *self.instance.body.definition(address)? {
-            InstKind::Index { base, index, stride, length: Some(length) }
-                if self.fact(base).cause().is_none() =>
-            {
-                let may_be_null = !self.fact(base).is_address()
-                    && self.analysis.guard(self.id, self.block).is_some();
-                let [first, distance] = [base, index].map(|operand| self.operand(operand));
-                let sweep =
-                    Sweep { first, stride, count: Operand::Word(length), distance, closer: 1 };
-                return Some(sweep).filter(|_| !may_be_null);
-            }
-            ref outer @ InstKind::Index { base, index, length: Some(_), .. }
-                if self.fact(index).cause().is_none() =>
-            {
-                (base, outer.clone())
-            }
-            ref outer @ InstKind::Compute(Operation::Add, ref operands)
-                if matches!(operands[1], Operand::Word(0..=0x7fff_ffff)) =>
-            {
-                (operands[0], outer.clone())
-            }
-            _ => return None,
-        };
-        let sweep = self.subscript(inner)?;
-        outer.for_each_operand_mut(|operand| {
-            *operand = if *operand == inner { sweep.first } else { self.operand(*operand) }
-        });
-        Some(Sweep { first: self.builder.value(outer), ..sweep })
-    }
-
-    /// Calls `visit` with each place, and the distance from it to the one wanted.
-    fn sweep(&mut self, sweep: Sweep, visit: &dyn Fn(&mut Self, Operand, Operand)) {
-        let Sweep { first, stride, count, distance, closer } = sweep;
-        let visit_run =
-            |this: &mut Self, start: Operand, distance: Operand, places: std::ops::Range<u32>| {
-                for place in places {
-                    let address = this.builder.displace(start, place.wrapping_mul(stride) as i32);
-                    let distance = this
-                        .builder
-                        .displace(distance, place.wrapping_mul(closer).wrapping_neg() as i32);
-                    visit(this, address, distance);
-                }
-            };
-        let (per_turn, looped, length) = match count {
-            Operand::Word(count)
-                if count <= self.program.options.straight_storms.max(2 * PLACES_PER_TURN) =>
-            {
-                return visit_run(self, first, distance, 0..count);
-            }
-            Operand::Word(count) => {
-                let looped = count - count % PLACES_PER_TURN;
-                visit_run(self, first, distance, looped..count);
-                (PLACES_PER_TURN, Operand::Word(looped), Some(looped))
-            }
-            _ => (1, count, None),
-        };
-        let (done, [turn, after]) = (
-            self.variables.declare(Width::Word),
-            [(); 2].map(|()| self.builder.function.add_block()),
+        // Wherever in its object the public part is, the address is no further off than the object
+        // is long. That must be within the margin that is left round the stack.
+        let sizes =
+            access.reach.iter().map(|it| self.secrets.pointers.objects[it.object].object.size);
+        let (size, base) = (i64::from(sizes.max()?), self.fact(base?));
+        let starts = base.targets.iter().map(|target| target.positions.first()).min();
+        let is_direct = self.instance.body.definition(access.address).is_some_and(
+            |it| matches!(*it, InstKind::Index { base, .. } if self.cause(base).is_none()),
         );
-        self.set(done, Operand::Word(0));
-        self.builder.jump(turn);
-        self.builder.block = turn;
-        let index = self.get(done);
-        self.divert(Comparison::Ge, [index, looped], after);
-        let start = self.builder.value(InstKind::Index { base: first, index, stride, length });
-        let passed = self.compute(Operation::Mul, &[index, Operand::Word(closer)]);
-        let distance = self.compute(Operation::Sub, &[distance, passed]);
-        visit_run(self, start, distance, 0..per_turn);
-        let next = self.builder.displace(index, per_turn as i32);
-        self.set(done, next);
-        self.builder.jump(turn);
-        self.builder.block = after;
+        let offsets = match (
+            starts.filter(|_| is_direct && !base.is_untracked),
+            base.targets.iter().map(|target| target.positions.last()).max(),
+        ) {
+            (Some(first), Some(last)) => {
+                offsets.between(-last.clamp(0, size), size - 1 - first.clamp(-size, size))?
+            }
+            _ => offsets,
+        };
+        let margin = i64::from(MARGIN / 2);
+        (offsets.first() >= -margin && offsets.last() <= margin).then_some(offsets)
+    }
+
+    /// The address with each secret subscript left out.
+    fn public_part(&mut self, address: Operand) -> Operand {
+        if self.cause(address).is_none() {
+            return self.operand(address);
+        }
+        match *self.instance.body.definition(address).expect("it has offsets") {
+            InstKind::Index { base, index, .. } if self.cause(index).is_some() => {
+                self.public_part(base)
+            }
+            InstKind::Index { base, index, stride, .. } => {
+                let (base, index) = (self.public_part(base), self.operand(index));
+                self.builder.value(InstKind::Index { base, index, stride, length: None })
+            }
+            InstKind::Compute(operation, ref operands) => {
+                let base = self.public_part(operands[0]);
+                self.compute(operation, &[base, operands[1]])
+            }
+            _ => unreachable!("only these have offsets"),
+        }
     }
 }

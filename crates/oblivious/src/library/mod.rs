@@ -52,6 +52,16 @@ pub enum Primitive {
     /// The same to the end of its object.
     ObjectExtent,
     UsesArguments,
+    /// A public number that is no less than its first argument. If none is known, the second.
+    Ceiling,
+    /// Whether its argument is secret. A branch on the answer is decided at compile time.
+    IsSecret,
+    /// The same for whether the call stands under a secret condition.
+    IsGuarded,
+    /// The number given to `--bound`, or 0.
+    DefaultBound,
+    /// Tells the user that a bound was passed, if the source is here.
+    Overrun,
     /// Ends the run with a status. Under a guard it only notes that the run is over.
     Stop,
 }
@@ -73,7 +83,16 @@ pub const DYNAMIC_STACK: &str = "__fxa_dynamic_stack";
 
 impl Primitive {
     pub fn called_by(module: &Module, call: &Call) -> Option<Self> {
-        Some(match module.symbols[call.direct()?].name.as_str() {
+        Self::named(&module.symbols[call.direct()?].name)
+    }
+
+    pub fn named(name: &str) -> Option<Self> {
+        Some(match name {
+            "__fxa_ceiling" => Self::Ceiling,
+            "__fxa_is_secret" => Self::IsSecret,
+            "__fxa_is_guarded" => Self::IsGuarded,
+            "__fxa_default_bound" => Self::DefaultBound,
+            "__fxa_overrun" => Self::Overrun,
             "__fxa_bound" => Self::Bound,
             "__fxa_reveal" => Self::Reveal,
             "__fxa_extent" => Self::Extent,
@@ -100,6 +119,14 @@ impl Allocator {
 /// Whether `location` is in the program's own source.
 pub fn is_users(module: &Module, location: Location) -> bool {
     location.is_known() && !module.files[location.file].starts_with("<libc>/")
+}
+
+/// Whether the instruction is an `fxa_reveal`, before the transformation or after it.
+pub fn reveals(module: &Module, kind: &InstKind) -> bool {
+    match kind {
+        InstKind::Call(call) => Primitive::called_by(module, call) == Some(Primitive::Reveal),
+        kind => matches!(kind, InstKind::Reveal(_)),
+    }
 }
 
 /// Appends a direct call.

@@ -4,13 +4,18 @@ mod endings;
 mod instructions;
 mod loops;
 
+use std::rc::Rc;
+
 use cranelift_entity::{EntityRef, SecondaryMap};
-use fxa_ir::{Block, Function, InstKind, Module, Operand, Slot, Symbol, Value};
+use fxa_ir::{
+    Block, Definition, Function, InstKind, Linkage, Location, Module, Operand, Slot, Symbol,
+    Terminator, Value,
+};
 use fxa_optimiser::{Loop, Structure, clean_cfg};
 use rustc_hash::FxHashMap;
 
-pub use self::instructions::Context;
-use crate::library::Primitive;
+use self::instructions::Context;
+use crate::library::{Primitive, STOP};
 
 /// How many steps back to look when comparing two computations.
 const COMPARED_DEPTH: u32 = 6;
@@ -34,15 +39,38 @@ pub struct Body {
     pub structure: Structure,
     pub origins: SecondaryMap<Value, Origin>,
     /// The block that starts each turn of a loop under `#pragma fxa bound`, and that bound.
-    pub bounds: FxHashMap<Loop, (Block, u32, fxa_ir::Location)>,
+    pub bounds: FxHashMap<Loop, (Block, Operand, Location)>,
     pub is_reducible: bool,
+    /// Whether the source goes back to a `setjmp` here.
+    pub resumes: bool,
     exits: FxHashMap<Loop, Block>,
     /// How many slots the source has. The rest hold the unnamed arguments of calls.
     own_slots: usize,
 }
 
+pub type Bodies = FxHashMap<Symbol, Rc<Body>>;
+
+/// Normalises every function that the entry reaches.
+pub fn normalise(module: &mut Module) -> Bodies {
+    let (stop, symbols) =
+        (module.add(STOP, Linkage::Internal, Definition::Undefined), module.reachable());
+    let is_function = |&symbol: &Symbol| module.function(symbol).is_some();
+    let address_taken = module.addresses_taken(&symbols).iter().filter(is_function).collect();
+    let context = Context { stop, address_taken };
+    // A call is expanded by its callee's signature, so no function changes until all are done.
+    let functions = symbols.iter().copied().filter(is_function);
+    let bodies: Bodies =
+        functions.map(|symbol| (symbol, Body::new(module, symbol, &context).into())).collect();
+    for symbol in Vec::from_iter(module.functions().map(|(symbol, _)| symbol)) {
+        let function = bodies.get(&symbol).map(|body| body.function.clone().into());
+        module.symbols[symbol].definition =
+            function.map_or(Definition::Undefined, Definition::Function);
+    }
+    bodies
+}
+
 impl Body {
-    pub fn new(module: &Module, symbol: Symbol, context: &Context) -> Self {
+    fn new(module: &Module, symbol: Symbol, context: &Context) -> Self {
         let original = module.function(symbol).expect("a function");
         let mut function = instructions::expand(module, original.clone(), context);
         clean_cfg(&mut function);
@@ -63,7 +91,7 @@ impl Body {
                     .for_each(|value| origins[value] = Origin::Inst(block, index));
                 if let (InstKind::Call(call), Some(inside)) = (&inst.kind, inside)
                     && Primitive::called_by(module, call) == Some(Primitive::Bound)
-                    && let [Operand::Word(turns)] = call.arguments[..]
+                    && let [turns] = call.arguments[..]
                 {
                     bounds.entry(inside).or_insert((block, turns, inst.location));
                 }
@@ -80,6 +108,10 @@ impl Body {
             origins,
             bounds,
             is_reducible,
+            resumes: original
+                .blocks
+                .values()
+                .any(|data| matches!(data.terminator, Terminator::Resume { .. })),
             exits,
             own_slots: original.slots.len(),
         }
@@ -118,6 +150,21 @@ impl Body {
         let predecessors = self.structure.cfg.predecessors(block).iter();
         let edges = predecessors.flat_map(|&from| self.function.blocks[from].terminator.edges());
         edges.filter(move |edge| edge.to == block).map(move |edge| edge.arguments[position])
+    }
+
+    /// The block that defines `operand`, if it is a value.
+    pub fn block_of(&self, operand: Operand) -> Option<Block> {
+        match self.origins[operand.value()?] {
+            Origin::Parameter(block, _) | Origin::Inst(block, _) => Some(block),
+            Origin::Unused => None,
+        }
+    }
+
+    /// Where a loop is in the source: at its first exit.
+    pub fn location(&self, id: Loop) -> Location {
+        let exits = self.exit(id).map_or(&[][..], |exit| self.structure.cfg.predecessors(exit));
+        let places = exits.iter().map(|&block| self.function.blocks[block].location);
+        places.min_by_key(|at| (at.line, at.column)).unwrap_or(self.function.location)
     }
 
     /// The instruction that gives `operand`, if one does.

@@ -2,11 +2,12 @@
 
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use fxa_ir::{
-    Builder, Data, Definition, LoadKind, Module, Object, Operand, Operation, Size, Slot, Symbol,
-    Width,
+    Builder, Data, Definition, LoadKind, Module, Object, Operand, Operation, Size, Slot, Space,
+    Symbol, Width,
 };
 use fxa_isa::memory_map;
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::compute;
 use crate::Problem;
@@ -20,20 +21,15 @@ type Byte = (Operand, u32);
 pub struct Memory<'a> {
     addresses: SecondaryMap<Symbol, u32>,
     /// In ascending order of address.
-    statics: Vec<(u32, &'a Data)>,
-    /// The last number written to each byte. It outlasts a secret, since a storm or a guarded
-    /// store may write a public byte back to its place through a select.
-    numbers: FxHashMap<u32, u8>,
-    /// The bytes that a secret has been written to since.
-    secrets: FxHashMap<u32, Byte>,
+    statics: Vec<(u32, Symbol, &'a Data)>,
+    written: FxHashMap<(Space, u32), Byte>,
     pub stack: u32,
 }
 
 impl<'a> Memory<'a> {
     pub fn new(module: &'a Module) -> Self {
-        let (addresses, statics, numbers, secrets) = Default::default();
-        let mut memory =
-            Self { addresses, statics, numbers, secrets, stack: memory_map::STACK_START };
+        let (addresses, statics, written) = Default::default();
+        let mut memory = Self { addresses, statics, written, stack: memory_map::STACK_START };
         let (symbols, mut end) = (module.reachable(), DATA_START);
         for (symbol, data) in
             symbols.iter().filter_map(|&symbol| Some((symbol, module.data(symbol)?)))
@@ -41,21 +37,24 @@ impl<'a> Memory<'a> {
             let address = end.checked_next_multiple_of(data.object.alignment).unwrap_or(end);
             end = address.saturating_add(data.object.size.max(1));
             memory.addresses[symbol] = address;
-            memory.statics.push((address, data));
+            memory.statics.push((address, symbol, data));
         }
         for &symbol in
             symbols.iter().filter(|&&s| module.symbols[s].definition == Definition::HeapStart)
         {
             memory.addresses[symbol] = end;
         }
-        for (address, data) in memory.statics.clone() {
+        for (address, _, data) in memory.statics.clone().into_iter().filter(|held| !held.2.secret) {
             for held in &data.relocations {
                 let target = memory.addresses[held.target].wrapping_add_signed(held.displacement);
-                memory.store(
-                    Size::Word,
-                    address.wrapping_add(held.position),
-                    Operand::Word(target),
-                );
+                for space in [Space::Keyed, Space::Public] {
+                    memory.store(
+                        space,
+                        Size::Word,
+                        address.wrapping_add(held.position),
+                        Operand::Word(target),
+                    );
+                }
             }
         }
         memory
@@ -85,76 +84,92 @@ impl<'a> Memory<'a> {
         if exists { Ok(()) } else { Err(Problem::Fault) }
     }
 
-    fn number(&self, address: u32) -> u8 {
-        self.numbers.get(&address).copied().unwrap_or_else(|| {
-            let holder =
-                self.statics[..self.statics.partition_point(|held| held.0 <= address)].last();
-            let first =
-                holder.and_then(|&(start, data)| data.contents.get((address - start) as usize));
-            first.copied().unwrap_or(0)
-        })
+    /// Static data that is marked secret must not shape the code, so that is read at run time.
+    fn byte(&mut self, builder: &mut Builder, space: Space, address: u32) -> Byte {
+        if let Some(&written) = self.written.get(&(space, address)) {
+            return written;
+        }
+        let holder = self.statics[..self.statics.partition_point(|held| held.0 <= address)].last();
+        let Some(&(start, symbol, data)) = holder else { return (Operand::Word(0), 0) };
+        let position = address - start;
+        if !data.secret || space == Space::Public || position >= data.object.size {
+            let first = data.contents.get(position as usize).filter(|_| !data.secret);
+            return (Operand::Word(first.map_or(0, |&byte| byte.into())), 0);
+        }
+        let first = position & !3;
+        let word = builder.load(LoadKind::Word, Operand::Symbol(symbol, first as i32));
+        for byte in 0..4.min(data.object.size - first) {
+            self.written.entry((space, start + first + byte)).or_insert((word, byte));
+        }
+        (word, position % 4)
     }
 
-    fn byte(&self, address: u32) -> Byte {
-        let number = || (Operand::Word(self.number(address).into()), 0);
-        self.secrets.get(&address).copied().unwrap_or_else(number)
-    }
-
-    pub fn store(&mut self, size: Size, address: u32, value: Operand) {
-        for (byte, address) in (0..size.bytes()).map(|byte| (byte, address.wrapping_add(byte))) {
-            if let Some(bits) = value.bits() {
-                self.numbers.insert(address, (bits >> (8 * byte)) as u8);
-                self.secrets.remove(&address);
-            } else {
-                self.secrets.insert(address, (value, byte));
-            }
+    pub fn store(&mut self, space: Space, size: Size, address: u32, value: Operand) {
+        for byte in 0..size.bytes() {
+            self.written.insert((space, address.wrapping_add(byte)), (value, byte));
         }
     }
 
-    pub fn load_public(&self, kind: LoadKind, address: u32) -> Operand {
-        let bytes = (0..kind.size().bytes()).rev().map(|byte| self.number(address + byte));
-        let bits = bytes.fold(0, |bits, byte| bits << 8 | u64::from(byte));
-        let bits = kind.extension().map_or(bits, |extension| extension.evaluate([bits, 0, 0]));
-        Operand::constant(kind.size().width(), bits)
+    /// The secret data that holds addresses, with the numbers that stand for those here.
+    pub fn relocated_secrets(&self) -> Vec<(Symbol, Data)> {
+        let secrets =
+            self.statics.iter().filter(|(.., data)| data.secret && !data.relocations.is_empty());
+        let relocate = |&(_, symbol, data): &(u32, Symbol, &Data)| {
+            let mut data = data.clone();
+            data.contents.resize(data.object.size as usize, 0);
+            for held in std::mem::take(&mut data.relocations) {
+                let target = self.addresses[held.target].wrapping_add_signed(held.displacement);
+                data.contents[held.position as usize..][..4].copy_from_slice(&target.to_le_bytes());
+            }
+            (symbol, data)
+        };
+        secrets.map(relocate).collect()
     }
 
-    pub fn load(&self, builder: &mut Builder, kind: LoadKind, address: u32) -> Operand {
+    pub fn load(
+        &mut self,
+        builder: &mut Builder,
+        space: Space,
+        kind: LoadKind,
+        address: u32,
+    ) -> Operand {
         let size = kind.size();
-        let (first, _) = self.byte(address);
-        let is_whole = (0..size.bytes()).all(|byte| self.byte(address + byte) == (first, byte));
+        let bytes = (0..size.bytes()).map(|byte| self.byte(builder, space, address + byte));
+        let bytes: SmallVec<[Byte; 8]> = bytes.collect();
+        let (first, _) = bytes[0];
+        let is_whole = (0..).zip(&bytes).all(|(position, &byte)| byte == (first, position));
         let bits = if is_whole && builder.function.width(first) == size.width() {
             first
         } else if size == Size::Pair {
-            let halves = [0, 4].map(|half| self.gather(builder, address + half, 4));
+            let halves = [0, 4].map(|half| gather(builder, &bytes[half..][..4]));
             builder.compute(Operation::Join, &halves)
         } else {
-            self.gather(builder, address, size.bytes())
+            gather(builder, &bytes)
         };
         kind.extension().map_or(bits, |extension| builder.compute(extension, &[bits]))
     }
+}
 
-    /// A word that holds `count` bytes from `address`, taken a run of one operand's at a time.
-    fn gather(&self, builder: &mut Builder, address: u32, count: u32) -> Operand {
-        let (mut word, mut done) = (Operand::Word(0), 0);
-        while done < count {
-            let (source, start) = self.byte(address + done);
-            let follows =
-                |&ahead: &u32| self.byte(address + done + ahead) == (source, start + ahead);
-            let run = (0..(count - done).min(4 - start % 4)).take_while(follows).count() as u32;
-            let mut part = match builder.function.width(source) {
-                Width::Word => source,
-                Width::Pair => builder
-                    .compute(if start < 4 { Operation::Low } else { Operation::High }, &[source]),
-            };
-            part = compute(builder, Operation::Srl, &[part, Operand::Word(8 * (start % 4))]);
-            if start % 4 + run < 4 {
-                part =
-                    compute(builder, Operation::And, &[part, Operand::Word((1 << (8 * run)) - 1)]);
+/// A word that holds some bytes, taken a run of one operand's at a time.
+fn gather(builder: &mut Builder, bytes: &[Byte]) -> Operand {
+    let (mut word, mut done, count) = (Operand::Word(0), 0, bytes.len() as u32);
+    while done < count {
+        let (source, start) = bytes[done as usize];
+        let follows = |&ahead: &u32| bytes[(done + ahead) as usize] == (source, start + ahead);
+        let run = (0..(count - done).min(4 - start % 4)).take_while(follows).count() as u32;
+        let mut part = match builder.function.width(source) {
+            Width::Word => source,
+            Width::Pair => {
+                builder.compute(if start < 4 { Operation::Low } else { Operation::High }, &[source])
             }
-            part = compute(builder, Operation::Sll, &[part, Operand::Word(8 * done)]);
-            word = compute(builder, Operation::Or, &[word, part]);
-            done += run;
+        };
+        part = compute(builder, Operation::Srl, &[part, Operand::Word(8 * (start % 4))]);
+        if start % 4 + run < 4 {
+            part = compute(builder, Operation::And, &[part, Operand::Word((1 << (8 * run)) - 1)]);
         }
-        word
+        part = compute(builder, Operation::Sll, &[part, Operand::Word(8 * done)]);
+        word = compute(builder, Operation::Or, &[word, part]);
+        done += run;
     }
+    word
 }

@@ -31,7 +31,10 @@ pub fn unroll(module: &mut Module) -> Result<(), Refusal> {
         let location = places.find(|&at| library::is_users(module, at)).unwrap_or(Location::NONE);
         return Err(Refusal { problem, location, within: None, trail: Vec::new() });
     }
-    let mut line = machine.builder.function;
+    let (secrets, mut line) = (machine.memory.relocated_secrets(), machine.builder.function);
+    for (symbol, data) in secrets {
+        module.symbols[symbol].definition = Definition::Data(data.into());
+    }
     fxa_optimiser::remove_dead_code(&mut line);
     module.symbols[entry].definition = Definition::Function(line.into());
     Ok(())
@@ -88,10 +91,8 @@ impl<'a> Machine<'a> {
         operands.iter().map(|&operand| self.operand(operand)).collect()
     }
 
-    fn public(&mut self, operand: Operand) -> u64 {
-        self.operand(operand)
-            .bits()
-            .expect("oblivious code branches on and addresses by public values")
+    fn public(&mut self, operand: Operand) -> Result<u64, Problem> {
+        self.operand(operand).bits().ok_or(Problem::Leak)
     }
 
     fn run(&mut self) -> Result<(), Problem> {
@@ -104,7 +105,7 @@ impl<'a> Machine<'a> {
                 (None, Terminator::Jump(edge)) => self.take(edge),
                 (None, Terminator::Branch { comparison, operands, edges }) => {
                     let holds =
-                        comparison.holds(self.public(operands[0]), self.public(operands[1]));
+                        comparison.holds(self.public(operands[0])?, self.public(operands[1])?);
                     self.take(&edges[usize::from(!holds)]);
                 }
                 (None, &Terminator::Return(value)) => {
@@ -176,18 +177,15 @@ impl<'a> Machine<'a> {
                     compute(&mut self.builder, Operation::Mul, &[index, Operand::Word(stride)]);
                 Some(compute(&mut self.builder, Operation::Add, &[base, distance]))
             }
-            InstKind::Load { kind, address, volatile: is_public, .. } => {
-                let address = self.public(address) as u32;
+            InstKind::Load { kind, address, space, .. } => {
+                let address = self.public(address)? as u32;
                 Memory::check(address)?;
-                Some(match is_public {
-                    true => self.memory.load_public(kind, address),
-                    false => self.memory.load(&mut self.builder, kind, address),
-                })
+                Some(self.memory.load(&mut self.builder, space, kind, address))
             }
-            InstKind::Store { size, address, value, .. } => {
-                let (address, value) = (self.public(address) as u32, self.operand(value));
+            InstKind::Store { space, size, address, value, .. } => {
+                let (address, value) = (self.public(address)? as u32, self.operand(value));
                 Memory::check(address)?;
-                self.memory.store(size, address, value);
+                self.memory.store(space, size, address, value);
                 None
             }
             InstKind::Call(ref call) => {
@@ -196,7 +194,7 @@ impl<'a> Machine<'a> {
                 return self
                     .enter(self.module.function(callee).expect("it is defined"), &arguments);
             }
-            InstKind::In(_) => Some(self.builder.value(inst.kind.clone())),
+            InstKind::In(_) | InstKind::More(_) => Some(self.builder.value(inst.kind.clone())),
             InstKind::Out(stream, byte) => {
                 let byte = self.operand(byte);
                 self.builder.effect(InstKind::Out(stream, byte));

@@ -46,6 +46,9 @@ pub struct BuildOptions {
     /// Make oblivious code with no loop and no branch; implies --oblivious
     #[arg(long)]
     unroll: bool,
+    /// In oblivious code, the bound of each loop or recursion that has none of its own
+    #[arg(long, value_name = "N")]
+    bound: Option<u32>,
     /// Make every offset zero, as the control for an experiment
     #[arg(long)]
     insecure_no_offsets: bool,
@@ -56,6 +59,7 @@ impl BuildOptions {
         let mut compiler = gcc.compiler;
         self.arrays.map(|arrays| compiler.arrays(arrays));
         self.storm_limit.map(|words| compiler.storm_limit(words));
+        self.bound.map(|turns| compiler.bound(turns));
         self.conditions.map(|conditions| compiler.conditions(conditions));
         self.offset_bits.map(|bits| compiler.offset_bits(bits));
         compiler.oblivious(self.oblivious).unroll(self.unroll);

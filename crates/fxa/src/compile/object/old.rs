@@ -31,6 +31,7 @@ impl From<Version1> for Body {
             insecure_no_offsets: old.insecure_no_offsets,
             oblivious: old.oblivious,
             unroll: old.unroll,
+            bound: None,
         };
         Self { choices, unit: old.symbols.into() }
     }

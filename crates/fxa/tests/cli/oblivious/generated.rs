@@ -6,11 +6,9 @@ use generated_programs::{Failure, Feature, Mode};
 
 use super::{Sample, Verdict, compare, default_answers, judge, oblivious};
 
-const FEATURES: &[Feature] = &[Feature::Library];
-
 fn check(mode: Mode, seeds: Range<u64>) {
     let verdicts =
-        seeds.clone().map(|seed| compare(&Sample::new(seed, FEATURES), &mode.compiler(seed).0));
+        seeds.clone().map(|seed| compare(&Sample::new(seed, Feature::ALL), &mode.compiler(seed).0));
     let refusals = Vec::from_iter(verdicts.filter_map(Result::err));
     assert!(refusals.len() <= seeds.count() / 8, "{refusals:#?}");
 }

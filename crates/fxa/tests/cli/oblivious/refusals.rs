@@ -18,10 +18,20 @@ fn refusal(compiler: &Compiler, before: &str, body: &str) -> Diagnostic {
 
 #[test]
 fn each_obstacle_is_named_at_its_line() {
-    let pass = "int at(int *a, int i) { return a[i]; } int f(int n, int s) { int a[4] = {n, s}; return n ? at(a, s) + f(n - 1, s) : 0; }";
+    let pass = "int at(int *a, int i) { return a[i]; } int f(int n, int s) { int a[4] = {n, s}; return n ? at(a, s << 24) + f(n - 1, s) : 0; }";
     for (before, body, line, message) in [
-        ("", "while (secret > 1) secret /= 3;", 4, "it has no bound"),
-        ("volatile int on = 1;", "on = 2; while (on && secret) secret /= 3;", 4, "it has no bound"),
+        (
+            "",
+            "while (secret > 1) secret = secret % 2 ? 3 * secret + 1 : secret / 2;",
+            4,
+            "it has no bound",
+        ),
+        (
+            "volatile int on = 1;",
+            "on = 2; while (on && secret) secret = secret * secret % 7;",
+            4,
+            "it has no bound",
+        ),
         ("", "if (secret) secret = getchar();", 4, "whether input is read"),
         ("", "if (secret & 1) return fxa_reveal(secret);", 4, "`fxa_reveal` stands under"),
         ("", "if (secret) for (;;) {}", 4, "never ends"),
@@ -53,8 +63,8 @@ fn each_obstacle_is_named_at_its_line() {
 
 #[test]
 fn an_error_shows_how_the_secret_got_there() {
-    let before = "int count; void spin(int n) { for (int i = 0; i < n; i++) putchar(i); }";
-    let error = refusal(&oblivious(), before, "if (secret == 'y')\ncount = 3;\nspin(count);");
+    let before = "int count; volatile int most; void spin(int n) { for (int i = 0; i < n; i++) putchar(i); }";
+    let error = refusal(&oblivious(), before, "if (secret == 'y')\ncount = most;\nspin(count);");
     let notes = Vec::from_iter(error.notes.iter().map(|note| (note.excerpt.line, &*note.message)));
     let expected = [
         (6, "the secret is passed to `spin` here"),
