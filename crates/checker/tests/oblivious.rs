@@ -68,7 +68,10 @@ fn no_secret_enters_public_memory() {
         // A guarded store, and a store of an argument that one caller makes secret.
         ("nop", "sel t3 t1 t2 v0 E[0] E[0] E[0] E[0]\nswp v0 t3 E[0] E[0]"),
         ("out t5 1 E[0]", "swp a0 a1 E[0] E[0]"),
-        (".oblivious", ".oblivious\n.secret_data 0x10002 0x10004\n.public_data 0x10000\n.bytes 010203"),
+        (
+            ".oblivious",
+            ".oblivious\n.secret_data 0x10002 0x10004\n.public_data 0x10000\n.bytes 010203",
+        ),
     ] {
         assert_eq!(verdict(from, to), Some(Problem::SecretMadePublic), "{to}");
     }
@@ -108,9 +111,12 @@ fn a_secret_branch_is_rejected_however_it_came() {
 
 #[test]
 fn a_secret_address_is_rejected() {
-    for (from, to) in
-        [("nop", "lwk t3 t1 E[0] E[0]"), ("nop", "lw t3 t1 E[0]"), ("nop", "lwp t3 t1 E[0] E[0]"), ("add v0 a0", "add v0 a1")]
-    {
+    for (from, to) in [
+        ("nop", "lwk t3 t1 E[0] E[0]"),
+        ("nop", "lw t3 t1 E[0]"),
+        ("nop", "lwp t3 t1 E[0] E[0]"),
+        ("add v0 a0", "add v0 a1"),
+    ] {
         assert_eq!(verdict(from, to), Some(Problem::SecretAddress), "{to}");
     }
 }

@@ -13,7 +13,8 @@
 //! 5. `bounds` finds what ends each loop that has a secret exit.
 //! 6. `placement` sends to public memory the values that branches and addresses depend on.
 //! 7. `emit` writes the instances anew, with selects, guarded stores and storms, or refuses.
-//! 8. For `--unroll`, `unroll` then runs the public part at compile time.
+//! 8. If it refuses a recursion, `recursion` makes that a loop, and all starts again from step 2.
+//! 9. For `--unroll`, `unroll` then runs the public part at compile time.
 //!
 //! None of this is trusted. The checker proves the final code oblivious from that code alone.
 
@@ -25,6 +26,7 @@ mod model;
 mod normalise;
 mod placement;
 mod plan;
+mod recursion;
 mod refusal;
 mod secrecy;
 mod unroll;
@@ -36,11 +38,13 @@ pub use crate::bounds::Basis;
 pub use crate::library::{Overlay, expand_calls, reveals};
 use crate::model::Primitives;
 use crate::placement::Placement;
+use crate::recursion::Cycle;
 pub use crate::refusal::{Problem, Refusal, Step};
 use crate::secrecy::{Overruns, Secrets};
 pub use crate::unroll::unroll;
 
 fxa_ir::passes! {
+    RECURSION = Required "oblivious-recursion";
     NORMALISE = Required "oblivious-normalise";
     POINTERS = Required "oblivious-pointers";
     SECRECY = Required "oblivious-secrecy";
@@ -91,6 +95,33 @@ pub enum Subject {
 
 /// Transforms a program that was linked with an [`Overlay`], and whose locals have been promoted.
 pub fn transform(
+    module: &mut Module,
+    options: Options,
+    runner: &Runner,
+) -> Result<Vec<Cost>, Vec<Refusal>> {
+    loop {
+        let mut attempt = module.clone();
+        let refusals = match transform_once(&mut attempt, options, runner) {
+            Ok(costs) => {
+                *module = attempt;
+                return Ok(costs);
+            }
+            Err(refusals) => refusals,
+        };
+        // Each round removes a cycle of calls, so this ends.
+        let mut recursions = refusals
+            .iter()
+            .filter(|it| matches!(it.problem, Problem::Recursion | Problem::RecursiveLocal));
+        let found = recursions.find_map(|refusal| {
+            let cycle = Cycle::around(module, refusal.function)?;
+            Some((recursion::depth_of(module, &cycle, options)?, cycle))
+        });
+        let Some((depth, cycle)) = found else { return Err(refusals) };
+        runner.on_module(RECURSION, module, |module| recursion::flatten(module, &cycle, depth));
+    }
+}
+
+fn transform_once(
     module: &mut Module,
     options: Options,
     runner: &Runner,

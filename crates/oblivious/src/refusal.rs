@@ -1,6 +1,6 @@
 //! What cannot be made oblivious, and how the secret got there.
 
-use fxa_ir::Location;
+use fxa_ir::{Location, Symbol};
 
 /// One place that cannot be made oblivious.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -9,6 +9,8 @@ pub struct Refusal {
     pub problem: Problem,
     /// Where, in the user's own code if that led there.
     pub location: Location,
+    /// The function that it is in.
+    pub function: Symbol,
     /// The library function called there, if the problem lies within it.
     pub within: Option<String>,
     /// The way that the secret came, from the last step back to the input.
@@ -73,7 +75,9 @@ impl Problem {
                 "give the loop a public limit, or write `#pragma fxa bound N` on the line before it, or give `--bound N`"
             }
             Self::Endless => "call `exit` or `abort` instead",
-            Self::Recursion => "write it as a loop with a bound, or let a public depth end it",
+            Self::Recursion => {
+                "give its greatest depth with `--bound N`, or let a public depth end it"
+            }
             Self::GuardedInput => {
                 "read a fixed number of bytes first, with `fread` or with `fxa_read` from <fxa.h>"
             }

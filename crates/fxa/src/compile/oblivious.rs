@@ -67,7 +67,7 @@ fn prints_formats(module: &Module, name: &str) -> bool {
 }
 
 fn explain(module: &Module, refusal: Refusal, unrolls: bool, report: &Report) -> Diagnostic {
-    let Refusal { problem, location, within, mut trail } = refusal;
+    let Refusal { problem, location, within, mut trail, .. } = refusal;
     let (message, help) = match (problem, within) {
         (Problem::Unbounded, Some(function)) if prints_formats(module, &function) => (
             "this format cannot take this secret, which would decide how long it runs".into(),

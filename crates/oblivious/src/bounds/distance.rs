@@ -133,8 +133,7 @@ impl Search<'_> {
         });
         let is_strict = step == 1 && gap.slack == 0;
         let is_roomy = |(is_still, (low, high)): (bool, Bounds)| {
-            is_still
-                || (low - step >= least || low == 0 && self.only_rises(gap)) && high + step <= most
+            is_still || (low - step >= least || self.only_rises(gap)) && high + step <= most
         };
         !(is_strict || is_roomy(a) && is_roomy(b))
     }

@@ -116,10 +116,14 @@ pub fn find(secrets: &Secrets) -> Bounds {
     let mut bounds = Bounds::default();
     for (context, instance) in secrets.live().filter(|(_, instance)| instance.body.is_reducible) {
         for &id in instance.plan.divergent.keys() {
-            bounds.insert((context, id), Search::new(secrets, context, id).bound());
+            bounds.insert((context, id), of(secrets, context, id));
         }
     }
     bounds
+}
+
+pub fn of(secrets: &Secrets, context: ContextId, id: Loop) -> Bound {
+    Search::new(secrets, context, id).bound()
 }
 
 impl Bound {

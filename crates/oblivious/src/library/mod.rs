@@ -76,6 +76,8 @@ pub enum Allocator {
     Size,
 }
 
+pub const BOUND: &str = "__fxa_bound";
+pub const OVERRUN: &str = "__fxa_overrun";
 pub const STOP: &str = "__fxa_stop";
 pub const MOUNT_FILES: &str = "__fxa_mount";
 /// The top of the stack that variable-length arrays are on.
@@ -92,8 +94,8 @@ impl Primitive {
             "__fxa_is_secret" => Self::IsSecret,
             "__fxa_is_guarded" => Self::IsGuarded,
             "__fxa_default_bound" => Self::DefaultBound,
-            "__fxa_overrun" => Self::Overrun,
-            "__fxa_bound" => Self::Bound,
+            OVERRUN => Self::Overrun,
+            BOUND => Self::Bound,
             "__fxa_reveal" => Self::Reveal,
             "__fxa_extent" => Self::Extent,
             "__fxa_object_extent" => Self::ObjectExtent,

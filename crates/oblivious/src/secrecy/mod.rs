@@ -273,7 +273,13 @@ impl<'a> Secrets<'a> {
         let location = self.shown(id, location.unwrap_or(Location::NONE));
         let within =
             self.instances[id].entered.map(|(_, callee)| module.symbols[callee].name.clone());
-        Refusal { problem, location, within, trail: self.causes.trail(cause, location) }
+        Refusal {
+            problem,
+            location,
+            function: self.context(id).function,
+            within,
+            trail: self.causes.trail(cause, location),
+        }
     }
 }
 

@@ -29,7 +29,13 @@ pub fn unroll(module: &mut Module) -> Result<(), Refusal> {
     if let Err(problem) = outcome {
         let mut places = machine.frames.iter().rev().map(Frame::location);
         let location = places.find(|&at| library::is_users(module, at)).unwrap_or(Location::NONE);
-        return Err(Refusal { problem, location, within: None, trail: Vec::new() });
+        return Err(Refusal {
+            problem,
+            location,
+            function: entry,
+            within: None,
+            trail: Vec::new(),
+        });
     }
     let (secrets, mut line) = (machine.memory.relocated_secrets(), machine.builder.function);
     for (symbol, data) in secrets {

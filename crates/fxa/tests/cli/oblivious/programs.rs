@@ -15,7 +15,9 @@ fn written_programs_agree_with_their_ordinary_builds() {
         let unrolls = test_programs::setting(&text, "no-unroll").is_none();
         let mut random = Random::new(0);
         let sample = Sample { text, inputs: (0..INPUTS).map(|_| random.input(length)).collect() };
-        for compiler in [oblivious(), oblivious().unroll(unrolls).optimise(false).clone()] {
+        let bound = test_programs::setting(&sample.text, "bound").map(|it| it.parse().unwrap());
+        for mut compiler in [oblivious(), oblivious().unroll(unrolls).optimise(false).clone()] {
+            bound.map(|turns| compiler.bound(turns));
             assert_eq!(compare(&sample, &compiler), Ok(()), "{:?}", case.sources[0]);
         }
     }

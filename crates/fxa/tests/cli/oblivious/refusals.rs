@@ -48,7 +48,12 @@ fn each_obstacle_is_named_at_its_line() {
             4,
             "middle of a loop",
         ),
-        ("int f(int n) { return n ? n * f(n - 1) : 1; }", "return f(secret);", 1, "recursive call"),
+        (
+            "int f(int n) { return n ? n * f(n - 1) : 1; }",
+            "return f(secret * secret * secret * secret);",
+            1,
+            "recursive call",
+        ),
         (pass, "return f(2, secret);", 1, "local array of a recursive function"),
     ] {
         let error = refusal(&oblivious(), before, body);
