@@ -56,6 +56,8 @@ pub struct Fact {
     pub is_untracked: bool,
     /// The addresses that the number was computed from, which is where it is expected to point.
     pub(crate) origins: Vec<Target>,
+    /// Whether it may also have been made from no address at all, as by a branch for each bit.
+    pub(crate) lacks_origin: bool,
 }
 
 impl Fact {
@@ -71,7 +73,13 @@ impl Fact {
 
     /// The result of arithmetic, which may be an address if it is large enough.
     pub(crate) fn computed(range: Range, origins: Vec<Target>) -> Self {
-        Self { is_untracked: may_be_address(range), origins, ..Self::number(range) }
+        let is_untracked = may_be_address(range);
+        Self {
+            is_untracked,
+            lacks_origin: is_untracked && origins.is_empty(),
+            origins,
+            ..Self::number(range)
+        }
     }
 
     pub(crate) fn address(object: ObjectId, position: i32) -> Self {
@@ -99,6 +107,23 @@ impl Fact {
         self.targets.iter().map(|target| target.object)
     }
 
+    /// Whether it is, or was computed from, an address that is followed.
+    pub(crate) fn has_provenance(&self) -> bool {
+        !self.targets.is_empty() || !self.origins.is_empty()
+    }
+
+    /// A number of `range` that is made from these values, and is expected to point to `origins`.
+    pub(crate) fn made_from<'a>(
+        range: Range,
+        origins: Vec<Target>,
+        parts: impl IntoIterator<Item = &'a Self>,
+    ) -> Self {
+        let mut made = Self::computed(range, origins);
+        made.lacks_origin |=
+            parts.into_iter().any(|part| part.lacks_origin && part.has_provenance());
+        made
+    }
+
     /// Its targets and its origins together.
     pub(crate) fn provenance(&self) -> Vec<Target> {
         let mut all = self.origins.clone();
@@ -113,6 +138,7 @@ impl Fact {
             numbers: self.numbers.map(sum),
             targets: self.targets.iter().map(&by).collect(),
             is_untracked: self.is_untracked,
+            lacks_origin: self.lacks_origin,
             origins: self.origins.iter().map(&by).collect(),
         }
     }
@@ -130,6 +156,7 @@ impl Fact {
             (mine, theirs) => mine.or(theirs),
         };
         self.is_untracked |= other.is_untracked;
+        self.lacks_origin |= other.lacks_origin;
         include(&mut self.targets, &other.targets);
         include(&mut self.origins, &other.origins);
     }

@@ -233,7 +233,11 @@ impl Analysis {
             object,
             positions: Positions::anywhere(),
             // With nothing to go by, one exposed object is as likely as another.
-            expected: if named.is_empty() { Some(Positions::anywhere()) } else { expected(object) },
+            expected: if address.lacks_origin || named.is_empty() {
+                Some(Positions::anywhere())
+            } else {
+                expected(object)
+            },
         });
         let is_apart = |target: &&Target| {
             !address.is_untracked || self.objects[target.object].exposure.is_none()

@@ -80,7 +80,11 @@ impl Solver<'_> {
             loaded.include(&Fact::unknown(width));
         }
         if let Some((extension, numbers)) = kind.extension().zip(loaded.numbers) {
-            loaded = Fact::computed(Range::computed(extension, &[numbers]), loaded.origins);
+            loaded = Fact::made_from(
+                Range::computed(extension, &[numbers]),
+                loaded.origins.clone(),
+                [&loaded],
+            );
         }
         loaded
     }
@@ -108,6 +112,8 @@ impl Solver<'_> {
                 is_mixed = true;
                 include(&mut parts.targets, &stored.targets);
                 include(&mut parts.origins, &stored.origins);
+                parts.lacks_origin |=
+                    stored.lacks_origin && (stored.has_provenance() || cell.bytes >= 4);
             }
         }
         if is_partly_cleared {
@@ -119,7 +125,7 @@ impl Solver<'_> {
             // The load may put together bytes of several stores, so addresses are taken apart.
             include(&mut parts.targets, &loaded.targets);
             self.expose(&parts, Exposure::Arithmetic, at);
-            loaded.include(&Fact::computed(Range::any(width), parts.provenance()));
+            loaded.include(&Fact::made_from(Range::any(width), parts.provenance(), [&parts]));
         }
         loaded
     }
@@ -144,7 +150,7 @@ impl Solver<'_> {
         }
         if size.bytes() < Width::Word.bytes() && !value.targets.is_empty() {
             self.expose(value, Exposure::Arithmetic, at);
-            let part = Fact::computed(Range::any(Width::Word), value.provenance());
+            let part = Fact::made_from(Range::any(Width::Word), value.provenance(), [value]);
             return self.store(address, size, &part, source, at);
         }
         for target in Self::followed_targets(address) {

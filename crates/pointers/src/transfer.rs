@@ -69,7 +69,6 @@ impl Solver<'_> {
         operands: &[Fact],
         at: Location,
     ) -> Fact {
-        let has_provenance = |fact: &Fact| !fact.targets.is_empty() || !fact.origins.is_empty();
         match (operation, operands) {
             (Operation::Add, [pointer, by] | [by, pointer])
                 if let Some(bytes) = by.constant().filter(|_| pointer.constant().is_none()) =>
@@ -120,13 +119,13 @@ impl Solver<'_> {
         // A mask that tests alignment leaves too little of an address to expose it.
         let tests_alignment = operation == Operation::And
             && ranges.iter().any(|mask| mask.unsigned().1 < ALIGNMENT_MASKS);
-        for operand in operands.iter().filter(|operand| has_provenance(operand)) {
+        for operand in operands.iter().filter(|operand| operand.has_provenance()) {
             if !tests_alignment {
                 self.expose(operand, Exposure::Arithmetic, at);
             }
             include(&mut origins, &self.anywhere_in(operand));
         }
-        Fact::computed(Range::computed(operation, &ranges), origins)
+        Fact::made_from(Range::computed(operation, &ranges), origins, operands)
     }
 
     /// Any place in the exposed objects that `fact` comes from.
@@ -210,6 +209,8 @@ impl Solver<'_> {
 /// A word plus a constant: a member's address, or else arithmetic like any other.
 fn sum(word: &Fact, bytes: i32) -> Fact {
     let mut sum = word.displaced(bytes);
-    sum.is_untracked |= sum.targets.is_empty() && sum.numbers.is_some_and(may_be_address);
+    if !sum.is_untracked && sum.targets.is_empty() && sum.numbers.is_some_and(may_be_address) {
+        (sum.is_untracked, sum.lacks_origin) = (true, sum.origins.is_empty());
+    }
     sum
 }

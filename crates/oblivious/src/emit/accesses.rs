@@ -6,7 +6,6 @@ use fxa_pointers::{Home, Site};
 
 use super::effects::Failure;
 use super::{Emitter, Kept};
-use crate::library::DYNAMIC_STACK;
 use crate::secrecy::{Access, Secrecy};
 
 impl Emitter<'_, '_> {
@@ -49,10 +48,7 @@ impl Emitter<'_, '_> {
 
     pub(super) fn store(&mut self, site: Site, size: Size, given: Operand, volatile: bool) {
         let access = &self.instance.accesses[&site];
-        // Two scopes may both end in one pass, so the stack is cut back only where none other waits.
-        if matches!(access.address, Operand::Symbol(symbol, _) if self.program.module.symbols[symbol].name == DYNAMIC_STACK)
-            && self.active.is_some()
-        {
+        if self.secrets.is_left_out(self.id, site, given) {
             return;
         }
         let mut value = self.operand(given);

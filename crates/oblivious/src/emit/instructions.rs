@@ -33,6 +33,14 @@ impl Emitter<'_, '_> {
             InstKind::Store { size, value, volatile, .. } => {
                 return self.store(site, size, value, volatile);
             }
+            // The optimiser takes an `Index` to stay in its object, and this one may not.
+            InstKind::Index { base, index, stride, .. }
+                if inst.result.is_some_and(|it| self.fact(it.into()).is_untracked) =>
+            {
+                let [base, index] = [base, index].map(|operand| self.operand(operand));
+                let bytes = self.compute(Operation::Mul, &[index, Operand::Word(stride)]);
+                Some(self.compute(Operation::Add, &[base, bytes]))
+            }
             InstKind::In(stream) => Some(self.input(stream, shadowed)),
             InstKind::Out(stream, byte) => return self.output(stream, byte),
             InstKind::Call(ref call) => self.call(site, call, inst),

@@ -148,6 +148,17 @@ impl Secrets<'_> {
         self.records.contains(object)
     }
 
+    /// Whether a store of `value` would cut back the stack of variable-length arrays on a secret's
+    /// account. Two scopes may both end in one pass, so it is left for the next public end of a scope.
+    pub fn is_left_out(&self, id: ContextId, site: Site, value: Operand) -> bool {
+        let instance = &self.instances[id];
+        let is_conditional = instance.plan.blocks[site.0].guard.or(self.cause(id, value)).is_some();
+        let access = &instance.accesses[&site];
+        is_conditional
+            && !access.may_stray
+            && matches!(&access.reach[..], [only] if self.is_record(only.object))
+    }
+
     /// Why the store at `site` must be guarded. A function that is called under a guard may write its
     /// own locals freely, since nothing outside the call can tell.
     pub fn store_guard(&self, id: ContextId, site: Site) -> Option<Cause> {

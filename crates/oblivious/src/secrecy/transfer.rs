@@ -65,6 +65,7 @@ impl Secrets<'_> {
                 return cause.map_or(Secrecy::Public, Secrecy::Capped);
             }
             InstKind::Load { .. } => return self.load(id, site),
+            InstKind::Store { value, .. } if self.is_left_out(id, site, value) => {}
             InstKind::Store { value, .. } => self.store(id, site, self.secrecy(id, value), at),
             // Unrolling comes before the input, so then not even its length is known.
             InstKind::In(Stream::Lengths) if self.options.unroll => {
