@@ -20,7 +20,7 @@ started=$(mktemp -p . "$frame.started.XXXX")
 trap 'rm "$started"' EXIT
 
 if srun fxa exec "$frame.job" --identity farm.key --checkpoint "$frame.checkpoint" "$@"; then
-    rm -f "$frame.checkpoint"
+    rm -f "$frame.checkpoint" "$frame.checkpoint.output"
 elif [[ $frame.checkpoint -nt $started ]]; then
     scontrol requeue "${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID"
 else

@@ -5,6 +5,7 @@ mod bisect;
 mod csmith;
 mod expect;
 mod generated;
+mod io;
 mod mir;
 mod process;
 mod scale;
@@ -34,6 +35,8 @@ enum Task {
     Bisect(bisect::Options),
     /// Time programs beside `gcc -m32 -O2` and qemu-i386
     Bench(bench::Options),
+    /// Time programs that read and write beside gcc, and the commands beside age
+    Io(io::Options),
     /// Measure how compile time and memory grow with the source
     Scale(scale::Options),
     /// Measure the size and time of an access under each `--arrays` scheme
@@ -52,6 +55,7 @@ fn main() -> anyhow::Result<ExitCode> {
         Task::Generated(options) => generated::run(&options)?,
         Task::Bisect(options) => bisect::run(&options)?,
         Task::Bench(options) => bench::run(&options)?,
+        Task::Io(options) => io::run(&options)?,
         Task::Scale(options) => scale::run(&options)?,
         Task::Storms(options) => storms::run(&options)?,
         Task::Ulp(options) => ulp::run(&options)?,

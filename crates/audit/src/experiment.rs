@@ -3,9 +3,9 @@
 use std::hash::{Hash, Hasher};
 use std::ops::ControlFlow;
 
-use fxa_cipher::{LINE_BYTES, LineNumber, Masked, OffsetBits, Padding, Randomness, Space};
+use fxa_cipher::{LINE_BYTES, LineNumber, Masked, OffsetBits, Randomness, Space};
 use fxa_isa::{Register, Stream};
-use fxa_job::UnlockedJob;
+use fxa_job::{PerInput, UnlockedJob};
 use fxa_processor::{Location, Step};
 use fxa_seal::{Scheme, seal_unlocked, seal_with_scheme};
 use rustc_hash::{FxHashMap, FxHasher};
@@ -145,6 +145,7 @@ impl Sealing {
         let image: FxHashMap<_, _> = (contents.image.decrypt_lines(cipher, &cipher.words))
             .map(|line| line.expect(OWN_JOB))
             .collect();
+        let streams = PerInput::from_fn(|stream| self.0.input_words(stream).expect(OWN_JOB));
         sources.iter().map(move |&source| match source {
             Source::Register(register) => {
                 contents.image.register(&cipher.words, register).expect(OWN_JOB)
@@ -155,10 +156,7 @@ impl Sealing {
                 let blank = || cipher.offsets.memory(line)[index].mask(0);
                 image.get(&line).map_or_else(blank, |words| words[index])
             }
-            Source::Stream(stream, position) => {
-                let word = contents.input[stream].get(position as usize).expect(OWN_JOB);
-                cipher.words.decrypt(&word, Padding::input(stream as u8, position)).expect(OWN_JOB)
-            }
+            Source::Stream(stream, word) => streams[stream][word as usize],
         })
     }
 }

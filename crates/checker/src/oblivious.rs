@@ -330,6 +330,14 @@ impl Walker<'_> {
                 return Ok(true);
             }
             Op::Compute(_) | Op::AddHalves => [Word::from(all); 2],
+            // The address and the count show, and so does a position. What is read stays secret.
+            Op::Read | Op::Write | Op::Seek => {
+                self.show(pc, all)?;
+                if instruction.op == Op::Read {
+                    (state.outgoing, state.has_arguments) = (Words::new(), false);
+                }
+                [Word::from(all); 2]
+            }
             Op::Out | Op::Enter | Op::Nop => return Ok(true),
             Op::Branch(_)
             | Op::Skip

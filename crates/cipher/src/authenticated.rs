@@ -1,4 +1,4 @@
-//! Authenticating a file whole, with AES-128-GCM under a key made for that file alone.
+//! Authenticating the head of a job, or a file of version 1, with AES-128-GCM under a key made for that file alone.
 
 use aes_gcm::{AeadInOut, Aes128Gcm, KeyInit};
 use fxa_format::Header;
@@ -29,7 +29,7 @@ impl JobKey {
     ) -> [u8; TAG_BYTES] {
         (self.file_cipher(header, salt))
             .encrypt_inout_detached(&Default::default(), visible, hidden.into())
-            .expect("a file in memory is under GCM's 64 GiB")
+            .expect("the head of a job is within GCM's limits")
             .into()
     }
 

@@ -5,7 +5,7 @@ use std::fmt;
 use aes::Aes128;
 use aes::cipher::KeyInit;
 use hkdf::Hkdf;
-use sha2::Sha256;
+use sha2::{Digest, Sha256};
 use zeroize::Zeroizing;
 
 use crate::{
@@ -33,6 +33,13 @@ impl Salt {
     /// A salt from the operating system's random numbers.
     pub fn fresh() -> Self {
         Self(*Randomness::fresh().bytes())
+    }
+
+    /// The salt of what goes on, under `next`, from so many chunks under this one. It is a hash of
+    /// all that history, so no part of the history can be dropped or exchanged.
+    #[must_use]
+    pub fn followed_by(&self, chunks: u64, next: &Self) -> Self {
+        Self(Sha256::digest([&self.0[..], &chunks.to_le_bytes(), &next.0].concat()).into())
     }
 }
 

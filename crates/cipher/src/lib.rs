@@ -11,6 +11,7 @@
 //! zeroed when dropped. `docs/formats.md` gives every layout and derivation.
 
 mod authenticated;
+mod chunk;
 mod ciphertext;
 mod identity;
 mod key;
@@ -24,6 +25,7 @@ mod word;
 mod word_cipher;
 
 pub use authenticated::{Forged, TAG_BYTES};
+pub use chunk::{CHUNK_BYTES, ChunkCipher, Frame};
 pub use ciphertext::{Block, Ciphertext, Ciphertexts};
 pub use identity::{Fingerprint, Identity, PublicKey, WrappedKey};
 pub use key::{AesKey, JobCipher, JobId, JobKey, Salt};
@@ -49,6 +51,7 @@ macro_rules! conceal {
 
 conceal!(
     AesKey,
+    ChunkCipher,
     Identity,
     JobKey,
     KeyedOffsets,

@@ -1,5 +1,5 @@
 //! The offsets that come from a key and not from the scheme: of memory words, of line addresses,
-//! and of each position of input and output. Each is AES of a block that names it.
+//! and of each position of input and output in version 1 of the files. Each is AES of a block that names it.
 
 use aes::Aes128;
 

@@ -17,7 +17,7 @@ pub enum Domain {
     Memory,
     /// The address of a line.
     Address,
-    /// A word of input.
+    /// A word of input, in version 1 of the files. So are the next two.
     Input,
     /// A word of output.
     Output,

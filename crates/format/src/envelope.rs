@@ -13,6 +13,25 @@ const HEADER_BYTES: usize = MAGIC_BYTES + 4;
 /// A magic number and a version.
 pub type Header = [u8; HEADER_BYTES];
 
+/// The CRC-32 of the bytes so far, for a file that is written or read a piece at a time.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Checksum(pub u32);
+
+impl Checksum {
+    /// Takes in the next bytes.
+    pub fn add(&mut self, bytes: &[u8]) -> Self {
+        let mut hasher = crc32fast::Hasher::new_with_initial(self.0);
+        hasher.update(bytes);
+        self.0 = hasher.finalize();
+        *self
+    }
+
+    /// What ends the file.
+    pub fn to_bytes(self) -> [u8; 4] {
+        self.0.to_le_bytes()
+    }
+}
+
 /// The kinds of file that fxa writes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -85,7 +104,7 @@ impl FileKind {
             Self::PublicKey => (b"\x89FXAPUB\n", 1, "public key"),
             Self::Job => (b"\x89FXAJOB\n", 2, "job"),
             Self::Secret => (b"\x89FXASEC\n", 1, "secret"),
-            Self::Result => (b"\x89FXARES\n", 1, "result"),
+            Self::Result => (b"\x89FXARES\n", 2, "result"),
             Self::Checkpoint => (b"\x89FXACKP\n", 2, "checkpoint"),
         }
     }
@@ -133,30 +152,34 @@ impl FileKind {
         let mut file = Vec::with_capacity(HEADER_BYTES + body.len() + 4);
         file.extend(self.header_as(version));
         file.extend(body);
-        file.extend(crc32fast::hash(&file).to_le_bytes());
+        file.extend(Checksum::default().add(&file).to_bytes());
         file
+    }
+
+    /// Checks the magic number and the version at the `start` of a file, and returns the version.
+    #[doc(hidden)]
+    pub fn check_header(self, start: &[u8]) -> Result<u32, FormatError> {
+        match (Self::of(start), Self::version_of(start)) {
+            (None, _) => Err(FormatError::Unrecognised(self)),
+            (Some(found), _) if found != self => {
+                Err(FormatError::WrongKind { expected: self, found })
+            }
+            (_, None | Some(0)) => Err(FormatError::Damaged(self)),
+            (_, Some(version)) if version > self.version() => {
+                Err(FormatError::NewerVersion { kind: self, version })
+            }
+            (_, Some(version)) => Ok(version),
+        }
     }
 
     /// Checks the envelope of `file` and returns its body.
     #[doc(hidden)]
     pub fn body(self, file: &[u8]) -> Result<&[u8], FormatError> {
-        match Self::of(file) {
-            None => return Err(FormatError::Unrecognised(self)),
-            Some(found) if found != self => {
-                return Err(FormatError::WrongKind { expected: self, found });
-            }
-            Some(_) => {}
-        }
-        let damaged = || FormatError::Damaged(self);
-        let version = Self::version_of(file).ok_or_else(damaged)?;
-        if version > self.version() {
-            return Err(FormatError::NewerVersion { kind: self, version });
-        }
-        let (checked, checksum) = file.split_last_chunk().ok_or_else(damaged)?;
-        if version == 0 || crc32fast::hash(checked) != u32::from_le_bytes(*checksum) {
-            return Err(damaged());
-        }
-        checked.get(HEADER_BYTES..).ok_or_else(damaged)
+        self.check_header(file)?;
+        (file.split_last_chunk())
+            .filter(|&(checked, &checksum)| Checksum::default().add(checked).to_bytes() == checksum)
+            .and_then(|(checked, _)| checked.get(HEADER_BYTES..))
+            .ok_or(FormatError::Damaged(self))
     }
 
     /// Makes a file whose body is `value` in the postcard wire format.

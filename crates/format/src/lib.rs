@@ -3,5 +3,5 @@
 mod atomic;
 mod envelope;
 
-pub use atomic::{Access, Existing, StagedFile, write_atomically};
-pub use envelope::{FileKind, FormatError, Header};
+pub use atomic::{Access, Existing, StagedFile, is_special, write_atomically};
+pub use envelope::{Checksum, FileKind, FormatError, Header};

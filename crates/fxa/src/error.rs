@@ -4,7 +4,7 @@ use std::{fmt, io};
 
 use fxa_audit::AuditError;
 use fxa_format::FormatError;
-use fxa_job::JobError;
+use fxa_job::{JobError, StreamError};
 use fxa_processor::ProcessorError;
 use fxa_seal::SealError;
 
@@ -23,12 +23,15 @@ pub enum Error {
     /// The identity, the secret or the checkpoint belongs to another job.
     #[error(transparent)]
     WrongKey(Detail),
-    /// Something failed authentication.
+    /// Something failed authentication, or ends before its last chunk.
     #[error(transparent)]
     Tampered(Detail),
     /// An argument, or an authentic job, makes no sense.
     #[error(transparent)]
     Invalid(Detail),
+    /// A checkpoint goes on from the start of a result, which is missing or has changed.
+    #[error(transparent)]
+    EarlierResult(Detail),
     /// The job cannot start within the limits given.
     #[error(transparent)]
     Limit(Detail),
@@ -60,8 +63,18 @@ impl Classify for JobError {
             Self::WrongIdentity { .. } | Self::WrongSecret(_) | Self::WrongJob => {
                 Error::WrongKey(Detail::of(self))
             }
-            Self::Tampered(_) => Error::Tampered(Detail::of(self)),
+            Self::Tampered(_) | Self::CutShort(_) => Error::Tampered(Detail::of(self)),
+            Self::EarlierResult(_) => Error::EarlierResult(Detail::of(self)),
             _ => Error::Invalid(Detail::of(self)),
+        }
+    }
+}
+
+impl Classify for StreamError {
+    fn classify(self) -> Error {
+        match self {
+            Self::Refused(error) => error.classify(),
+            Self::Io(error) => Error::Io(error),
         }
     }
 }
@@ -70,7 +83,7 @@ impl Classify for ProcessorError {
     fn classify(self) -> Error {
         match self {
             Self::Job(error) => error.classify(),
-            Self::Host(error) => Error::Io(error),
+            Self::Io(error) => Error::Io(error),
             Self::Tampered => Error::Tampered(Detail::of(self)),
             _ => Error::Limit(Detail::of(self)),
         }
@@ -79,7 +92,10 @@ impl Classify for ProcessorError {
 
 impl Classify for SealError {
     fn classify(self) -> Error {
-        Error::Invalid(Detail::of(self))
+        match self {
+            Self::Unreadable(reason) => Error::Io(io::Error::other(reason)),
+            _ => Error::Invalid(Detail::of(self)),
+        }
     }
 }
 

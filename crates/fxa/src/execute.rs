@@ -1,13 +1,16 @@
 //! Running a job: for an operator, or for a user who is there while it runs.
 
-use std::io::{self, Read, Write};
+use std::io::{Read, Write};
 
 use fxa_cipher::scrubbed;
-use fxa_seal::Console;
+use fxa_job::{Pace, Piped};
+use fxa_processor::Streaming;
+use fxa_seal::{KeptFiles, Receiver};
 
 use crate::error::Classify;
 use crate::{
-    Error, Identity, Input, Job, JobResult, Options, Output, Processor, Program, Stats, Stop,
+    Error, FileSink, Identity, Input, Job, JobResult, Options, Output, Processor, Program, Stats,
+    Stop,
 };
 
 /// What the operator has after a run.
@@ -72,15 +75,39 @@ pub fn run(
     options: &Options,
     streams: Streams,
 ) -> Result<Run, Error> {
+    let mut files = KeptFiles::default();
+    let run = run_stream(program, input, options, streams, &mut files)?;
+    Ok(Run { output: run.output.with_files(files.whole), ..run })
+}
+
+/// [`run`] for files of any size. They go to `files` as they come, and not into the [`Output`].
+pub fn run_stream(
+    program: &Program,
+    input: &Input,
+    options: &Options,
+    Streams { stdin, stdout, stderr }: Streams,
+    files: &mut dyn FileSink,
+) -> Result<Run, Error> {
+    // The job and the result pass just as they would between two machines.
     scrubbed(|| {
-        let given = fxa_seal::Input { stdin: None, ..input.given.clone() };
-        let job = fxa_seal::seal_unlocked(&program.0, &given, &mut input.randomness())
+        let (stdin, randomness) = ((stdin, Pace::Interactive), &mut input.randomness());
+        let (job, chunks) = fxa_seal::seal_streaming(&program.0, &input.given, stdin, randomness)
             .map_err(Classify::classify)?;
         let secret = fxa_seal::Secret::new(&job, Default::default());
-        let mut console = Console::new(&secret, streams.stdin, streams.stdout, streams.stderr);
-        let report = fxa_processor::run_streaming(&job, options, &mut console)
+        let mut text = |stream, bytes: &[u8]| fxa_seal::show(stream, bytes, stdout, stderr);
+        let mut receiver = Receiver::new(&secret, &mut text, files);
+
+        let mut options = options.clone();
+        options.output_bytes = u64::MAX;
+        let (source, result) = (Box::new(Piped::new(&job, chunks)?), Box::new(&mut receiver));
+        let stats = Streaming::load(&job, &options, source, result, Pace::Interactive)
+            .and_then(|mut processor| {
+                processor.run()?;
+                let stats = processor.stats();
+                processor.finish().map(|()| stats)
+            })
             .map_err(Classify::classify)?;
-        let written = console.finish().ok_or_else(|| io::Error::other("the run did not end"))?;
-        Ok(Run { output: Output::new(written, &program.0.debug), stats: report.stats })
+        let written = receiver.finish().map_err(Classify::classify)?;
+        Ok(Run { output: Output::new(written, &program.0.debug), stats })
     })
 }

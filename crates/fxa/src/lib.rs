@@ -24,6 +24,8 @@
 //! ```
 //!
 //! A [`Processor`] gives the operator more: to stop a run, look at it, rewrite it and save it.
+//! [`seal_stream`], a [`StreamProcessor`] and [`open_stream`] take readers and writers, and need the
+//! same memory for data of any size.
 //!
 //! Only this crate's interface is stable. The `fxa-*` crates beneath it are its parts.
 
@@ -38,11 +40,12 @@ mod operator;
 mod output;
 mod seal;
 mod source_text;
+mod streaming;
 
 pub use audit::{Audit, audit};
 pub use compile::{Build, CompileError, Compiled, Compiler, MemoryObject, Source};
 pub use error::{Detail, Error};
-pub use execute::{Execution, Run, Streams, execute, run};
+pub use execute::{Execution, Run, Streams, execute, run, run_stream};
 pub use files::{Checkpoint, Identity, Job, JobResult, Program, PublicKey, Secret};
 pub use fxa_audit::{Options as AuditOptions, Progress};
 pub use fxa_c::{Diagnostic, Excerpt, Note, Severity, Standard, UnknownStandard, Warning};
@@ -51,7 +54,9 @@ pub use fxa_format::{FileKind, FormatError};
 pub use fxa_job::Cause;
 pub use fxa_processor::{Engine, Options, Stats, Stop};
 pub use fxa_program::{Arrays, Conditions, OffsetBits, SourceLine};
+pub use fxa_seal::FileSink;
 pub use inspect::{Place, Step, Write, disassemble, trace};
 pub use operator::{Inspection, Processor};
-pub use output::{Ending, Fault, Output, open};
-pub use seal::{Input, seal};
+pub use output::{Ending, Fault, Output, open, open_stream};
+pub use seal::{Input, JobWriter, seal, seal_stream};
+pub use streaming::{JobReader, StreamProcessor};

@@ -1,12 +1,14 @@
 //! The user's last step: from a result to what the program wrote.
 
-use std::{fmt, io};
+use std::fmt;
+use std::io::{self, BufRead};
 
-use fxa_cipher::scrubbed;
+use fxa_cipher::{CHUNK_BYTES, scrubbed};
 use fxa_program::DebugInfo;
+use fxa_seal::Receiver;
 
 use crate::error::Classify;
-use crate::{Cause, Error, JobResult, Secret};
+use crate::{Cause, Error, FileSink, JobResult, Secret};
 
 /// All that a run wrote, and how it ended.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -73,6 +75,11 @@ impl Output {
         self
     }
 
+    pub(crate) fn with_files(mut self, files: Vec<fxa_seal::File>) -> Self {
+        self.written.files = files;
+        self
+    }
+
     /// All of standard output.
     pub fn stdout(&self) -> Vec<u8> {
         self.written.stdout()
@@ -104,4 +111,33 @@ impl Output {
 pub fn open(result: &JobResult, secret: &Secret) -> Result<Output, Error> {
     let written = scrubbed(|| secret.0.open(&result.0)).map_err(Classify::classify)?;
     Ok(Output::new(written, secret.0.debug()))
+}
+
+/// [`open`] for a result of any size. Text and files are passed on as they come, so the [`Output`]
+/// holds only the ending.
+///
+/// No byte is passed on before it is authenticated. If the result turns out to be changed or cut
+/// short, this fails, and what it has passed on is the start of the right output.
+pub fn open_stream(
+    result: impl io::Read,
+    secret: &Secret,
+    stdout: &mut dyn io::Write,
+    stderr: &mut dyn io::Write,
+    files: &mut dyn FileSink,
+) -> Result<Output, Error> {
+    let written = scrubbed(|| {
+        let mut text = |stream, bytes: &[u8]| fxa_seal::show(stream, bytes, stdout, stderr);
+        let mut receiver = Receiver::new(&secret.0, &mut text, files);
+        let mut result = io::BufReader::with_capacity(2 * CHUNK_BYTES, result);
+        loop {
+            match result.fill_buf() {
+                Ok([]) => return receiver.finish(),
+                Ok(piece) => receiver.receive(piece)?,
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) => return Err(error.into()),
+            }
+            result.consume(result.buffer().len());
+        }
+    });
+    Ok(Output::new(written.map_err(Classify::classify)?, secret.0.debug()))
 }

@@ -152,6 +152,18 @@ pub enum InstKind {
     More(Stream),
     /// Appends the low byte of a word to an output stream.
     Out(Stream, Operand),
+    /// Moves a block of bytes from an input stream to keyed memory, or from there to an output
+    /// stream, and gives how many it moved. Like a seek, it appears only after the arrays are protected.
+    Transfer {
+        /// Which stream, and so which way.
+        stream: Stream,
+        /// The first byte in memory.
+        address: Operand,
+        /// The most bytes to move. The machine has a limit of its own.
+        count: Operand,
+    },
+    /// Moves an input stream to the position that a pair gives.
+    Seek(Stream, Operand),
     /// Where this call returns to. A function that asks is never inlined.
     ReturnAddress,
     /// The stack pointer as this call began. A function that asks is never inlined.
@@ -262,10 +274,12 @@ macro_rules! visitors {
                     Self::Barrier(operands) => operands.into_iter().for_each(visit),
                     Self::Index { base: a, index: b, .. }
                     | Self::Store { address: a, value: b, .. }
+                    | Self::Transfer { address: a, count: b, .. }
                     | Self::Copy { to: a, from: b, .. } => [a, b].into_iter().for_each(visit),
                     Self::Load { address: a, .. }
                     | Self::Clear { to: a, .. }
                     | Self::Out(_, a)
+                    | Self::Seek(_, a)
                     | Self::Reveal(a) => visit(a),
                     Self::Call(Call { callee, arguments, .. }) => {
                         std::iter::once(callee).chain(arguments).for_each(visit);
@@ -346,6 +360,7 @@ impl InstKind {
             | Self::VariadicArguments
             | Self::In(_)
             | Self::More(_)
+            | Self::Transfer { .. }
             | Self::Reveal(_)
             | Self::ReturnAddress
             | Self::EntryStack => Some(Width::Word),
@@ -354,6 +369,7 @@ impl InstKind {
             | Self::Clear { .. }
             | Self::Call(_)
             | Self::Out(..)
+            | Self::Seek(..)
             | Self::Barrier(_) => None,
         }
     }

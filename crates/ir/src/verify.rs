@@ -227,6 +227,11 @@ fn verify_inst(function: &Function, inst: &Inst) -> Verdict {
         InstKind::In(stream) | InstKind::More(stream) if !stream.is_input() => {
             Err("not an input stream".into())
         }
+        &InstKind::Transfer { address, count, .. } => words(&[address, count]),
+        &InstKind::Seek(stream, _) if !fxa_isa::Op::Seek.may_use(stream) => {
+            Err("the stream cannot seek".into())
+        }
+        &InstKind::Seek(_, position) => verify_widths(function, &[position], [Width::Pair]),
         InstKind::Out(stream, _) if stream.is_input() => Err("not an output stream".into()),
         &InstKind::Out(_, word) | &InstKind::Reveal(word) => words(&[word]),
         InstKind::VariadicArguments if !function.signature.variadic => {

@@ -138,8 +138,7 @@ impl<K> Instruction<K> {
             return Err(InvalidInstruction::ConstantCount(mnemonic, layout.constants.len()));
         }
         if layout.immediate == Immediate::Stream
-            && Stream::from_number(self.immediate).map(Stream::is_input)
-                != Some(self.op.takes_input())
+            && !Stream::from_number(self.immediate).is_some_and(|stream| self.op.may_use(stream))
         {
             return Err(InvalidInstruction::Stream(mnemonic, self.immediate));
         }

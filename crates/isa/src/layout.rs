@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
-use crate::{Comparison, LoadKind, Op, Operation, Size, Width};
+use crate::{Comparison, LoadKind, Op, Operation, Size, Stream, Width};
 
 /// Which word of an operand a constant belongs to. A 32-bit operand has only the low one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -138,6 +138,10 @@ impl Layout {
             Op::CallIndirect => call(&[Word]),
             Op::Return | Op::Exit => Self::general(None, &[Word]),
             Op::In | Op::More => Self::general(Some(Word), &[]).with(Immediate::Stream),
+            Op::Read | Op::Write => {
+                Self::general(Some(Word), &[Word, Word]).with(Immediate::Stream)
+            }
+            Op::Seek => Self::general(None, &[Pair]).with(Immediate::Stream),
             Op::Out => Self::general(None, &[Word]).with(Immediate::Stream),
             Op::Enter | Op::Nop => Self::copying(None, &[]),
         }
@@ -152,7 +156,12 @@ impl Layout {
 impl Op {
     /// Whether its immediate names an input stream.
     pub const fn takes_input(self) -> bool {
-        matches!(self, Self::In | Self::More)
+        matches!(self, Self::In | Self::More | Self::Read | Self::Seek)
+    }
+
+    /// Whether its immediate may name `stream`.
+    pub fn may_use(self, stream: Stream) -> bool {
+        stream.is_input() == self.takes_input() && (self, stream) != (Self::Seek, Stream::Stdin)
     }
 
     /// The opcode's registers, immediate and constants.

@@ -23,6 +23,6 @@ pub use encoding::{DecodeError, decode, encode};
 pub use instruction::{Instruction, InvalidInstruction, Pc};
 pub use layout::{Half, Immediate, Layout, Role};
 pub use register::{Register, Width};
-pub use stream::Stream;
+pub use stream::{MAX_BLOCK_BYTES, Stream};
 pub use table::{Comparison, KeyedSpace, LoadKind, Op, Operation, Size};
 pub use text::ParseError;

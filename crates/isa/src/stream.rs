@@ -1,6 +1,9 @@
-//! The numbered streams that `in` and `out` reach. Each word on a stream carries one byte.
+//! The numbered streams of input and output.
 
 use serde::{Deserialize, Serialize};
+
+/// The most bytes that one `read` or `write` moves, which bounds the work of a step.
+pub const MAX_BLOCK_BYTES: usize = 4096;
 
 /// A stream of bytes between the user and the program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]

@@ -51,6 +51,12 @@ pub enum Op {
     More,
     /// Writes a byte of output.
     Out,
+    /// Moves a block of input into keyed memory.
+    Read,
+    /// Moves a block of keyed memory to an output stream.
+    Write,
+    /// Moves to any position of an input stream other than standard input.
+    Seek,
     /// Ends the run.
     Exit,
     /// Does nothing.
@@ -262,5 +268,8 @@ opcodes! {
         0xcb "shp" [Op::StoreKeyed(KeyedSpace::Public, Size::Half)] "`public[r1 + k1] ← r2 − k2`, two bytes";
         0xcc "swp" [Op::StoreKeyed(KeyedSpace::Public, Size::Word)] "`public[r1 + k1] ← r2 − k2`, four bytes";
         0xcd "slp" [Op::StoreKeyed(KeyedSpace::Public, Size::Pair)] "`public[r1 + k1] ← r2 − k2`, eight bytes";
+        0xd0 "read" [Op::Read] "move the next `n` bytes of stream `i` to `keyed[r1 − k1]`, where `n` is the least of `r2 − k2`, 4096 and the bytes left; `r0 ← n + k0`";
+        0xd1 "write" [Op::Write] "append `n` bytes from `keyed[r1 − k1]` to stream `i`, where `n` is the lesser of `r2 − k2` and 4096; `r0 ← n + k0`";
+        0xd2 "seek" [Op::Seek] "make byte `r1 − k1` the next of input stream `i`, which is not 0";
     }
 }

@@ -25,6 +25,7 @@ fn section(op: Op) -> &'static str {
             "Public memory"
         }
         Op::Load(_) | Op::Store(_) | Op::LoadKeyed(..) | Op::StoreKeyed(..) => "Memory",
+        Op::Read | Op::Write | Op::Seek => "Blocks of input and output",
         _ => "Copies, control, input and output",
     }
 }

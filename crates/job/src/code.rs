@@ -191,12 +191,8 @@ impl Code {
         Ok(instruction)
     }
 
-    pub(crate) fn encoded_bytes(&self) -> usize {
-        size_of_val(&self.words[..])
-    }
-
     pub(crate) fn write(&self, file: &mut Vec<u8>) {
-        file.extend((self.encoded_bytes() as u64).to_le_bytes());
+        file.extend((size_of_val(&self.words[..]) as u64).to_le_bytes());
         file.extend(self.words.iter().flat_map(|word| word.to_le_bytes()));
     }
 

@@ -48,9 +48,9 @@ pub enum Cause {
     OutputLimit,
     /// The operator stopped the run.
     Interrupted,
-    /// A word of memory or input was changed, moved, dropped or replayed.
+    /// A word of memory or a chunk of input was changed, moved, dropped or replayed.
     Tampered,
-    /// The job left an input stream open, and nobody supplied the rest.
+    /// The job ends before the input that the program asked for.
     InputMissing,
     /// An oblivious loop needed more turns than its bound. The processor never learns of it.
     BoundExceeded,
@@ -110,7 +110,9 @@ impl fmt::Display for Fault {
             Cause::OutputLimit => write!(f, "the output limit (--max-output) was reached"),
             Cause::Interrupted => write!(f, "the run was interrupted"),
             Cause::Tampered => write!(f, "memory or input was tampered with"),
-            Cause::InputMissing => write!(f, "the job needs input that it was not given"),
+            Cause::InputMissing => {
+                write!(f, "the job was cut short, and the program needs more of it")
+            }
             Cause::BoundExceeded => return write!(f, "a loop exceeded its bound"),
         }?;
         write!(f, " at pc {pc}")

@@ -2,25 +2,31 @@
 //!
 //! Each file has a locked form, which anyone can hold, and contents, which only a key gives. A
 //! processor runs nothing but an [`UnlockedJob`], and a job from outside becomes one only by passing
-//! authentication. `docs/formats.md` gives the layouts.
+//! authentication. Input and output are chunks, which are written and read one at a time:
+//!
+//! ```text
+//! InputWriter ─► the rest of the job ─► Source ─► InputReader ─► the program
+//!                     ResultReader ◄─ the result ◄─ ResultWriter ◄─┘
+//! ```
+//!
+//! `docs/formats.md` gives the layouts.
 
 mod checkpoint;
 mod code;
 mod ending;
 mod error;
 mod image;
+mod input;
 mod job;
-mod locked;
 mod result;
-mod streams;
 mod version1;
 mod wire;
 
 pub use checkpoint::{Checkpoint, Snapshot};
 pub use code::{Code, Constants, MAX_CONSTANTS};
 pub use ending::{Cause, Ending, Fault};
-pub use error::JobError;
+pub use error::{JobError, StreamError};
 pub use image::{Image, Line};
+pub use input::{InputReader, InputWriter, JobReader, Pace, PerInput, Piped, Source, Stored};
 pub use job::{Job, JobContents, UnlockedJob};
-pub use result::{JobResult, Transcript};
-pub use streams::{EncryptedEnding, Host, PerInput, StreamCipher};
+pub use result::{JobResult, ResultMark, ResultReader, ResultWriter};

@@ -2,6 +2,9 @@
 
 use fxa_cipher::{Ciphertexts, OffsetBits};
 
+/// No run counts this far. A job's sealer can forge its files, and must not overflow a count.
+pub(crate) const MOST: u64 = 1 << 60;
+
 /// Appends fields to a file.
 pub(crate) trait Put {
     /// Appends `bytes` after their 64-bit length.
@@ -29,6 +32,11 @@ impl<'a> Reader<'a> {
 
     pub fn u64(&mut self) -> Option<u64> {
         self.array().map(u64::from_le_bytes)
+    }
+
+    /// A count of steps, bytes or chunks.
+    pub fn count(&mut self) -> Option<u64> {
+        self.u64().filter(|&count| count <= MOST)
     }
 
     pub fn counted(&mut self) -> Option<&'a [u8]> {

@@ -3,9 +3,13 @@
 //! The library itself is the C in `include/` and in the folders beside this file. It is linked into a
 //! program and runs encrypted like the rest, so nothing here knows of offsets or keys.
 
+mod blocks;
+
 use fxa_ir::Module;
 use fxa_ir::link::Library;
 use fxa_ir::stored::Unit;
+
+pub use crate::blocks::use_block_instructions;
 
 /// Entries in order of their names.
 type Table<T> = [(&'static str, T)];

@@ -138,12 +138,12 @@ impl Summary {
         effects
     }
 
-    /// The effects of a call or a barrier. Other instructions name what they touch.
+    /// The effects of a call, a barrier or a block transfer. Other instructions name what they touch.
     pub fn effects_of(&self, kind: &InstKind) -> Effects {
         let known = |call: &Call| self.effects[call.direct()?];
         match kind {
             InstKind::Call(call) => known(call).unwrap_or(Effects::UNKNOWN),
-            InstKind::Barrier(_) => Effects::UNKNOWN,
+            InstKind::Barrier(_) | InstKind::Transfer { .. } => Effects::UNKNOWN,
             _ => Effects::default(),
         }
     }

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use fxa_job::JobError;
+use fxa_job::{JobError, StreamError};
 
 /// Why a run cannot start or go on. A fault of the program is not an error: it goes to the user.
 #[derive(Debug, thiserror::Error)]
@@ -26,7 +26,16 @@ pub enum ProcessorError {
     /// A run that has faulted cannot be saved.
     #[error("the program has faulted, so there can be no checkpoint")]
     Faulted,
-    /// The user's end of a streaming run failed.
+    /// The job could not be read, or the result could not be written.
     #[error(transparent)]
-    Host(io::Error),
+    Io(#[from] io::Error),
+}
+
+impl From<StreamError> for ProcessorError {
+    fn from(error: StreamError) -> Self {
+        match error {
+            StreamError::Refused(error) => error.into(),
+            StreamError::Io(error) => error.into(),
+        }
+    }
 }

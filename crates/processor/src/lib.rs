@@ -4,12 +4,12 @@
 //!              the core: trusted                      │  outside: ciphertext only
 //! engine ─ registers, decrypted constants             │
 //!   ├─ memory ─ cache ─ line table ─ AES ─────────────┼─ MemoryUnit, which has no key
-//!   └─ ports ─────────────────────── AES ─────────────┼─ input and output words
+//!   └─ ports ─────────────────────── AES ─────────────┼─ chunks of input and output
 //! ```
 //!
 //! `step.rs` says what each instruction does, and every engine agrees with it word for word. There
-//! are three ways in. [`Processor`] is the operator's, and returns nothing secret. [`run_streaming`]
-//! serves a user who is there while the job runs. [`trace`] is for a user with the job's key.
+//! are three ways in. [`Processor`] is the operator's, and returns nothing secret. [`Streaming`]
+//! is the same for a job and a result that pass a chunk at a time. [`trace`] is for a user with the job's key.
 // Without the `jit` engine, what only it uses is left over.
 #![cfg_attr(not(jit), allow(dead_code))]
 
@@ -38,7 +38,7 @@ pub use error::ProcessorError;
 pub use memory::{MemoryUnit, Slot};
 pub use options::Options;
 pub use processor::{Inspection, Processor};
-pub use report::{Report, Stats, Stop};
+pub use report::{Stats, Stop};
 pub use step::Access;
-pub use streaming::run_streaming;
-pub use trace::{Location, Step, Write, trace};
+pub use streaming::Streaming;
+pub use trace::{Location, Step, Taken, Write, trace};

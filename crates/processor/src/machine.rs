@@ -25,8 +25,8 @@ pub(crate) enum Trap {
     Exit(i32),
     /// A fault, with its nominal address or zero.
     Fault(Cause, u32),
-    /// `in` has used up the words at hand.
+    /// The stream needs its next chunk.
     NeedsInput(Stream),
-    /// `out` has no room until someone takes the output.
+    /// The chunk of output has no room until it is encrypted.
     OutputFull,
 }

@@ -15,7 +15,7 @@ pub struct Options {
     pub cache_bytes: u64,
     /// The nominal bytes of memory that the job may touch, counted in whole lines.
     pub memory_bytes: u64,
-    /// The bytes of output that a result may hold. Streamed output does not count.
+    /// The bytes of output that a result may hold. A run whose user is there has no result, and no limit.
     pub output_bytes: u64,
     /// The steps that one call of [`Processor::run`](crate::Processor::run) may take.
     pub max_steps: Option<u64>,

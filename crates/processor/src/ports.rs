@@ -1,112 +1,81 @@
 //! Where input enters the core and output leaves it.
+//!
+//! Each stream has one chunk in clear. An instruction that needs another traps, the run fetches or
+//! sends a chunk, and the instruction runs again. So no engine waits for the outside, and what an
+//! instruction does never depends on where a chunk ends.
 
-use std::collections::VecDeque;
-
-use fxa_cipher::{Ciphertext, Ciphertexts, ForeignWord, WordCipher};
+use fxa_cipher::{Block, OffsetBits};
 use fxa_isa::Stream;
-use fxa_job::{Cause, EncryptedEnding, Ending, PerInput, StreamCipher, UnlockedJob};
+use fxa_job::{Cause, InputReader, PerInput, ResultMark, ResultWriter, UnlockedJob};
 
 use crate::machine::Trap;
-use crate::report::aes_blocks_per_word;
 
 pub(crate) struct Ports {
-    job: UnlockedJob,
-    run_cipher: WordCipher,
-    /// The bytes read from each stream. The position stays on the word that ends it.
-    pub read: PerInput<u64>,
-    /// Words from a host, which follow those in the job.
-    pub streamed: PerInput<VecDeque<Ciphertext>>,
-    /// The output that nobody has taken yet.
-    pub output: Ciphertexts,
+    pub inputs: PerInput<InputReader>,
+    pub output: ResultWriter,
     output_limit: u64,
-    /// The bytes written, taken or not.
-    written: u64,
+    /// The bytes that this run has read and written.
+    moved: u64,
 }
 
 impl Ports {
-    pub fn new(job: &UnlockedJob, run_cipher: WordCipher, output_limit: u64) -> Self {
-        Self {
-            job: job.clone(),
-            read: PerInput::default(),
-            streamed: PerInput::default(),
-            output: Ciphertexts::new(run_cipher.bits()),
-            run_cipher,
-            output_limit,
-            written: 0,
-        }
+    pub fn new(
+        job: &UnlockedJob,
+        positions: PerInput<u64>,
+        result: ResultMark,
+        output_limit: u64,
+    ) -> Self {
+        let inputs = PerInput::from_fn(|stream| InputReader::new(job, stream, positions[stream]));
+        Self { inputs, output: ResultWriter::new(job, result), output_limit, moved: 0 }
     }
 
-    fn under<'a>(&'a self, words: &'a WordCipher) -> StreamCipher<'a> {
-        StreamCipher { words, offsets: &self.job.cipher().offsets }
+    /// The next `count` bytes of an input stream, or all that it has left.
+    #[inline]
+    pub fn peek(&self, stream: Stream, count: usize) -> Result<&[u8], Trap> {
+        self.inputs[stream].peek(count).ok_or(Trap::NeedsInput(stream))
+    }
+
+    /// Moves past `count` bytes of an input stream that are in clear.
+    #[inline]
+    pub fn consume(&mut self, stream: Stream, count: usize) {
+        self.inputs[stream].consume(count);
+        self.moved += count as u64;
     }
 
     /// Takes the next byte of an input stream, or `None` at its end.
+    #[inline]
     pub fn read(&mut self, stream: Stream) -> Result<Option<u8>, Trap> {
-        let byte = self.peek(stream)?;
-        if byte.is_some() {
-            self.read[stream] += 1;
-            self.streamed[stream].pop_front();
-        }
+        let byte = self.peek(stream, 1)?.first().copied();
+        self.consume(stream, byte.is_some().into());
         Ok(byte)
     }
 
-    /// The same, but leaves the byte there.
-    pub fn peek(&self, stream: Stream) -> Result<Option<u8>, Trap> {
-        let position = self.read[stream];
-        let sealed = &self.job.contents().input[stream];
-        let (word, cipher) = if position < sealed.len() as u64 {
-            (sealed.get(position as usize), &self.job.cipher().words)
-        } else {
-            (self.streamed[stream].front().copied(), &self.run_cipher)
-        };
-        let word = word.ok_or(Trap::NeedsInput(stream))?;
-        let byte = self.under(cipher).decrypt_input(stream, position, &word);
-        byte.map_err(|_| Trap::Fault(Cause::Tampered, 0))
+    /// Room for the next `count` bytes of an output stream.
+    #[inline]
+    pub fn reserve(&mut self, stream: Stream, count: usize) -> Result<&mut [u8], Trap> {
+        if count as u64 > self.output_limit.saturating_sub(self.output.written()) {
+            return Err(Trap::Fault(Cause::OutputLimit, 0));
+        }
+        self.output.reserve(stream, count).ok_or(Trap::OutputFull)
     }
 
+    /// Takes as written the first `count` bytes of the room that was last given.
+    #[inline]
+    pub fn produce(&mut self, count: usize) {
+        self.output.produce(count);
+        self.moved += count as u64;
+    }
+
+    #[inline]
     pub fn write(&mut self, stream: Stream, byte: u8) -> Result<(), Trap> {
-        if self.output.len() as u64 >= self.output_limit {
-            return Err(Trap::OutputFull);
-        }
-        self.append(stream, byte);
+        self.reserve(stream, 1)?[0] = byte;
+        self.produce(1);
         Ok(())
     }
 
-    fn append(&mut self, stream: Stream, byte: u8) {
-        self.output.push(self.under(&self.run_cipher).encrypt_output(self.written, stream, byte));
-        self.written += 1;
-    }
-
-    pub fn encrypt_ending(&self, ending: Ending) -> EncryptedEnding {
-        self.under(&self.run_cipher).encrypt_ending(self.written, ending)
-    }
-
-    /// All the output so far, under a checkpoint's key.
-    pub fn save_output(&self, cipher: &WordCipher) -> Result<Ciphertexts, ForeignWord> {
-        let mut saved = Ciphertexts::new(cipher.bits());
-        for (position, word) in (0..).zip(self.output.iter()) {
-            let (stream, byte) = self.under(&self.run_cipher).decrypt_output(position, &word)?;
-            saved.push(self.under(cipher).encrypt_output(position, stream, byte));
-        }
-        Ok(saved)
-    }
-
-    /// Undoes [`Ports::save_output`].
-    pub fn restore_output(
-        &mut self,
-        cipher: &WordCipher,
-        saved: &Ciphertexts,
-    ) -> Result<(), ForeignWord> {
-        for word in saved.iter() {
-            let (stream, byte) = self.under(cipher).decrypt_output(self.written, &word)?;
-            self.append(stream, byte);
-        }
-        Ok(())
-    }
-
-    /// Each word takes one block for its offset, beside those for its encryption.
-    pub fn aes_blocks(&self) -> u64 {
-        let words = self.read.0.into_iter().fold(self.written, u64::saturating_add);
-        words.saturating_mul(1 + aes_blocks_per_word(self.run_cipher.bits()))
+    /// Each block of words takes one block for its offsets and one for GCM. Counting the bytes, and
+    /// not the chunks, keeps the count the same however a pipe has divided them.
+    pub fn aes_blocks(&self, bits: OffsetBits) -> u64 {
+        2 * self.moved.div_ceil(size_of::<Block>() as u64) * u64::from(bits.get() / 32)
     }
 }

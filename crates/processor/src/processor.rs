@@ -1,12 +1,14 @@
 //! The operator's interface: load, run, stop, look, rewrite, save, resume. It returns nothing secret.
 
+use std::io;
 use std::sync::atomic::Ordering;
 
 use fxa_cipher::{Ciphertext, ForeignWord, Salt, WordCipher};
 use fxa_format::FileKind;
 use fxa_isa::{Pc, Register};
 use fxa_job::{
-    Cause, Checkpoint, Ending, Fault, Image, JobError, JobResult, Snapshot, Transcript, UnlockedJob,
+    Cause, Checkpoint, Ending, Fault, Image, JobError, JobResult, PerInput, ResultMark,
+    ResultWriter, Snapshot, Source, StreamError, UnlockedJob,
 };
 
 use crate::engine::{Executor, Slice};
@@ -51,7 +53,6 @@ pub struct Inspection<'a> {
 pub(crate) struct Run {
     pub job: UnlockedJob,
     pub options: Options,
-    pub salt: Salt,
     pub cipher: WordCipher,
     pub machine: Machine,
     /// What the user would be told if the run went no further.
@@ -70,6 +71,7 @@ impl Run {
             options,
             contents.entry,
             (&contents.image, &job.cipher().words, FileKind::Job),
+            Ports::new(job, PerInput::default(), ResultMark::start(job), options.output_bytes),
         )
     }
 
@@ -79,6 +81,7 @@ impl Run {
         options: &Options,
         pc: Pc,
         (image, saved_under, kind): (&Image, &WordCipher, FileKind),
+        ports: Ports,
     ) -> Result<(Self, RegisterWords), ProcessorError> {
         let foreign = |_: ForeignWord| JobError::ForeignWord(kind);
         let salt = Salt::fresh();
@@ -92,11 +95,10 @@ impl Run {
             let (line, words) = entry.map_err(foreign)?;
             memory.restore(line, &words).map_err(|_| ProcessorError::MemoryLimit)?;
         }
-        let ports = Ports::new(job, cipher.clone(), options.output_bytes);
         let machine = Machine { pc, steps: 0, memory, ports, has_lost_registers: false };
         let ending = Ending::Fault(Fault { cause: Cause::Interrupted, pc, address: 0 });
         let (job, options) = (job.clone(), options.clone());
-        Ok((Self { job, options, salt, cipher, machine, ending }, registers))
+        Ok((Self { job, options, cipher, machine, ending }, registers))
     }
 
     /// The step count that a run of at most `steps` more must not pass.
@@ -115,22 +117,29 @@ impl Run {
         Ok(Slice { goal: self.machine.steps.saturating_add(SLICE_STEPS).min(limit), limit })
     }
 
-    /// Keeps the details of a trap for the user, and returns what the operator may know.
-    pub fn stop(&mut self, trap: Trap) -> Stop {
+    /// Moves the chunk that a trap asks for, so that the run can go on. Otherwise the run stops:
+    /// this keeps the details for the user, and returns what the operator may know.
+    pub fn serve(&mut self, trap: Trap, source: &mut dyn Source) -> io::Result<Option<Stop>> {
         let fault = |cause, address| Ending::Fault(Fault { cause, pc: self.machine.pc, address });
         self.ending = match trap {
             Trap::Exit(status) => Ending::Exit(status),
             Trap::Fault(cause, address) => fault(cause, address),
-            Trap::NeedsInput(_) => fault(Cause::InputMissing, 0),
-            Trap::OutputFull => fault(Cause::OutputLimit, 0),
+            Trap::OutputFull => {
+                self.machine.ports.output.flush();
+                return Ok(None);
+            }
+            Trap::NeedsInput(stream) => match self.machine.ports.inputs[stream].refill(source) {
+                Ok(()) => return Ok(None),
+                Err(StreamError::Io(error)) => return Err(error),
+                Err(StreamError::Refused(JobError::CutShort(_))) => fault(Cause::InputMissing, 0),
+                Err(StreamError::Refused(_)) => fault(Cause::Tampered, 0),
+            },
         };
-        Stop::of(self.ending)
+        Ok(Some(Stop::of(self.ending)))
     }
 
     pub fn finish(self) -> JobResult {
-        let ending = self.machine.ports.encrypt_ending(self.ending);
-        let transcript = Transcript { salt: self.salt, output: self.machine.ports.output, ending };
-        JobResult::lock(self.job.key(), &transcript)
+        self.machine.ports.output.finish(self.ending)
     }
 }
 
@@ -148,41 +157,55 @@ impl Processor {
         options: &Options,
     ) -> Result<Self, ProcessorError> {
         let snapshot = checkpoint.unlock(job)?;
+        snapshot.result.copy_sent(&mut io::empty(), &mut io::sink())?;
+        Self::restore(job, snapshot, options)
+    }
+
+    pub(crate) fn restore(
+        job: &UnlockedJob,
+        snapshot: Snapshot,
+        options: &Options,
+    ) -> Result<Self, ProcessorError> {
         let saved_under = job.key().run_cipher(job.contents().masking.bits, &snapshot.salt);
         let image = (&snapshot.image, &saved_under, FileKind::Checkpoint);
-        let (mut run, registers) = Run::new(job, options, snapshot.pc, image)?;
+        let ports = Ports::new(job, snapshot.input_read, snapshot.result, options.output_bytes);
+        let (mut run, registers) = Run::new(job, options, snapshot.pc, image, ports)?;
         run.machine.steps = snapshot.steps;
-        run.machine.ports.read = snapshot.input_read;
-        (run.machine.ports.restore_output(&saved_under, &snapshot.output))
-            .map_err(|_| JobError::ForeignWord(FileKind::Checkpoint))?;
         Ok(Self { executor: options.engine.load(job, &run.cipher, &registers, options)?, run })
     }
 
     /// Runs until the job ends or pauses, for at most [`Options::max_steps`].
     pub fn run(&mut self) -> Stop {
-        self.run_until(self.run.limit(self.run.options.max_steps))
+        self.run_for(self.run.options.max_steps.unwrap_or(u64::MAX))
     }
 
     /// Runs exactly `steps` more instructions, unless the job ends or is interrupted first.
     pub fn run_for(&mut self, steps: u64) -> Stop {
-        self.run_until(self.run.limit(Some(steps)))
+        self.drive(steps, &mut self.run.job.clone(), |_| Ok(())).expect("memory does not fail")
     }
 
-    fn run_until(&mut self, limit: u64) -> Stop {
-        let stopped = Stop::of(self.run.ending);
+    /// The same with input from `source`. `hand_on` sees the output after each slice, and before
+    /// each wait for input.
+    pub(crate) fn drive(
+        &mut self,
+        steps: u64,
+        source: &mut dyn Source,
+        mut hand_on: impl FnMut(&mut ResultWriter) -> io::Result<()>,
+    ) -> io::Result<Stop> {
+        let Self { run, executor } = self;
+        let (limit, stopped) = (run.limit(Some(steps)), Stop::of(run.ending));
         if !stopped.is_pause() {
-            return stopped;
+            return Ok(stopped);
         }
         loop {
-            if let Err(trap) = self.run_slice(limit) {
-                return self.run.stop(trap);
+            let outcome = run.slice(limit).and_then(|slice| executor.run(&mut run.machine, slice));
+            hand_on(&mut run.machine.ports.output)?;
+            if let Err(trap) = outcome
+                && let Some(stop) = run.serve(trap, source)?
+            {
+                return Ok(stop);
             }
         }
-    }
-
-    pub(crate) fn run_slice(&mut self, limit: u64) -> Result<(), Trap> {
-        let slice = self.run.slice(limit)?;
-        self.executor.run(&mut self.run.machine, slice)
     }
 
     /// The counters so far.
@@ -192,7 +215,8 @@ impl Processor {
         stats.instructions = *steps;
         stats.aes_blocks +=
             self.executor.words_ciphered() * aes_blocks_per_word(self.run.cipher.bits());
-        stats.aes_blocks = stats.aes_blocks.saturating_add(ports.aes_blocks());
+        stats.aes_blocks =
+            stats.aes_blocks.saturating_add(ports.aes_blocks(self.run.cipher.bits()));
         stats
     }
 
@@ -207,6 +231,11 @@ impl Processor {
     /// Saves the run, checking all its memory on the way. The run itself can go on too.
     /// One that has faulted or met tampering is over, and cannot be saved.
     pub fn checkpoint(&mut self) -> Result<Checkpoint, ProcessorError> {
+        let snapshot = self.snapshot()?;
+        Ok(Checkpoint::lock(self.run.job.key(), &snapshot))
+    }
+
+    pub(crate) fn snapshot(&mut self) -> Result<Snapshot, ProcessorError> {
         match Stop::of(self.run.ending) {
             Stop::Tampered => return Err(ProcessorError::Tampered),
             Stop::Faulted => return Err(ProcessorError::Faulted),
@@ -220,15 +249,14 @@ impl Processor {
         let tampered = |_: ForeignWord| ProcessorError::Tampered;
         let save = |line, words: &_| image.push_line(job.cipher(), &cipher, line, words);
         machine.memory.save(save).map_err(tampered)?;
-        let snapshot = Snapshot {
+        Ok(Snapshot {
             salt,
             pc: machine.pc,
             steps: machine.steps,
-            input_read: machine.ports.read,
+            input_read: PerInput::from_fn(|stream| machine.ports.inputs[stream].position()),
             image,
-            output: machine.ports.save_output(&cipher).map_err(tampered)?,
-        };
-        Ok(Checkpoint::lock(job.key(), &snapshot))
+            result: machine.ports.output.mark(),
+        })
     }
 
     /// The result. That of a paused run holds the output so far, and says that it was cut short.

@@ -21,8 +21,10 @@ pub enum Stop {
     MemoryLimit,
     /// It has written as much as it is allowed.
     OutputLimit,
-    /// A word of memory or input failed its check.
+    /// A word of memory or a chunk of input failed its check.
     Tampered,
+    /// The job ends before the input that the program asked for.
+    InputMissing,
 }
 
 impl Stop {
@@ -39,6 +41,7 @@ impl Stop {
             Cause::MemoryLimit => Self::MemoryLimit,
             Cause::OutputLimit => Self::OutputLimit,
             Cause::Tampered => Self::Tampered,
+            Cause::InputMissing => Self::InputMissing,
             _ => Self::Faulted,
         }
     }
@@ -54,6 +57,7 @@ impl fmt::Display for Stop {
             Self::MemoryLimit => "the memory limit (--memory) was reached",
             Self::OutputLimit => "the output limit (--max-output) was reached",
             Self::Tampered => "memory or input was tampered with",
+            Self::InputMissing => "the job was cut short, and the program needs more of it",
         })
     }
 }
@@ -68,7 +72,7 @@ pub struct Stats {
     pub cache_misses: u64,
     /// Lines encrypted and sent to the memory unit.
     pub write_backs: u64,
-    /// AES blocks computed for words, addresses and keyed offsets.
+    /// AES blocks computed for words, chunks, addresses and keyed offsets.
     pub aes_blocks: u64,
     /// Nominal bytes of memory touched, in whole lines.
     pub memory_bytes: u64,
@@ -82,15 +86,6 @@ impl fmt::Display for Stats {
         writeln!(f, "AES blocks    {}", self.aes_blocks)?;
         write!(f, "memory bytes  {}", self.memory_bytes)
     }
-}
-
-/// How a run went.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Report {
-    /// Why it stopped.
-    pub stop: Stop,
-    /// Its counters.
-    pub stats: Stats,
 }
 
 /// The AES blocks that it takes to encrypt or decrypt one word.

@@ -1,7 +1,9 @@
 //! One instruction: the definition of the machine, for words of any width.
 
 use fxa_cipher::{Masked, Space};
-use fxa_isa::{Comparison, LoadKind, Op, Operation, Pc, Register, Size, Stream, Width};
+use fxa_isa::{
+    Comparison, LoadKind, MAX_BLOCK_BYTES, Op, Operation, Pc, Register, Size, Stream, Width,
+};
 use fxa_job::Cause;
 
 use crate::code::{Addends, Decoded, Landing, keyed_space};
@@ -18,7 +20,7 @@ pub struct Access {
     /// The nominal address of the first byte.
     pub address: u32,
     /// How many bytes.
-    pub size: Size,
+    pub bytes: u32,
     /// Whether it stored them.
     pub is_store: bool,
 }
@@ -53,10 +55,12 @@ pub(crate) fn step(
             path.write_nominal(Width::Word, byte.map_or(u64::MAX, u64::from));
         }
         Op::More => {
-            let byte = machine.ports.peek(stream(instruction))?;
-            path.write_nominal(Width::Word, byte.is_some().into());
+            let left = machine.ports.peek(stream(instruction), 1)?.len();
+            path.write_nominal(Width::Word, left as u64);
         }
         Op::Out => machine.ports.write(stream(instruction), path.nominals()[0] as u8)?,
+        Op::Read | Op::Write => access = path.move_block(machine)?,
+        Op::Seek => machine.ports.inputs[stream(instruction)].seek(path.nominals()[0]),
         Op::Exit => {
             machine.steps += 1;
             return Err(Trap::Exit(path.nominals()[0] as i32));
@@ -183,7 +187,7 @@ impl<R: RegisterFile> Datapath<'_, R> {
     fn load(&mut self, memory: &mut Memory, width: Width) -> Result<Access, Trap> {
         let address = self.address(0);
         self.write(width, memory.load_plain(address, width)?);
-        Ok(Access { space: Space::Plain, address, size: Size::of(width), is_store: false })
+        Ok(Access { space: Space::Plain, address, bytes: width.bytes(), is_store: false })
     }
 
     fn store(&mut self, memory: &mut Memory, width: Width) -> Result<Access, Trap> {
@@ -193,7 +197,27 @@ impl<R: RegisterFile> Datapath<'_, R> {
             *word = self.registers.read(register);
         }
         memory.store_plain(address, width, words)?;
-        Ok(Access { space: Space::Plain, address, size: Size::of(width), is_store: true })
+        Ok(Access { space: Space::Plain, address, bytes: width.bytes(), is_store: true })
+    }
+
+    /// `read` or `write`. The stream moves on only once all the memory has been reached.
+    fn move_block(&mut self, machine: &mut Machine) -> Result<Option<Access>, Trap> {
+        let (Machine { memory, ports, .. }, stream) = (machine, stream(self.instruction));
+        let [address, count, _] = self.nominals().map(|word| word as u32);
+        let mut count = MAX_BLOCK_BYTES.min(count as usize);
+        let is_store = self.instruction.op == Op::Read;
+        if is_store {
+            let bytes = ports.peek(stream, count)?;
+            memory.store_block(address, bytes)?;
+            count = bytes.len();
+            ports.consume(stream, count);
+        } else if count > 0 {
+            memory.load_block(address, ports.reserve(stream, count)?)?;
+            ports.produce(count);
+        }
+        self.write_nominal(Width::Word, count as u64);
+        let access = Access { space: Space::Keyed, address, bytes: count as u32, is_store };
+        Ok((count > 0).then_some(access))
     }
 
     fn load_keyed(
@@ -206,7 +230,7 @@ impl<R: RegisterFile> Datapath<'_, R> {
         let address = self.address(size.width().words());
         let value = memory.load_keyed(space, address, size)?;
         self.write_nominal(size.width(), extend(kind, value));
-        Ok(Access { space, address, size, is_store: false })
+        Ok(Access { space, address, bytes: size.bytes(), is_store: false })
     }
 
     fn store_keyed(
@@ -217,7 +241,7 @@ impl<R: RegisterFile> Datapath<'_, R> {
     ) -> Result<Access, Trap> {
         let address = self.address(0);
         memory.store_keyed(space, address, size, self.nominal(1, size.width(), 1))?;
-        Ok(Access { space, address, size, is_store: true })
+        Ok(Access { space, address, bytes: size.bytes(), is_store: true })
     }
 }
 

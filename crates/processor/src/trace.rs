@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 
 use fxa_cipher::{Ciphertext, LineNumber, Masked, Space};
-use fxa_isa::{Instruction, Pc, Register};
+use fxa_isa::{Instruction, Op, Pc, Register, Stream};
 use fxa_job::{Cause, JobResult, UnlockedJob};
 
 use crate::machine::Trap;
@@ -23,10 +23,23 @@ pub struct Step<'a> {
     pub next_pc: Pc,
     /// The instruction, as the job has it.
     pub instruction: &'a Instruction<Ciphertext>,
-    /// The registers or the memory words that it wrote, lowest first.
+    /// The registers that it wrote, and then the words of memory, lowest first.
     pub writes: &'a [Write],
     /// The memory that it read or wrote.
     pub access: Option<Access>,
+    /// The input that it took, if it took any.
+    pub input: Option<Taken>,
+}
+
+/// Bytes of an input stream.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Taken {
+    /// Their stream.
+    pub stream: Stream,
+    /// The position of the first.
+    pub start: u64,
+    /// The position after the last.
+    pub end: u64,
 }
 
 /// One word written.
@@ -68,8 +81,14 @@ pub fn trace(
     let mut engine = Reference::load(job, &run.cipher, &registers)?;
     let limit = run.limit(options.max_steps);
     let mut writes = Vec::new();
-    let trap = loop {
+    let mut source = job.clone();
+    loop {
         let (number, pc) = (run.machine.steps, run.machine.pc);
+        let reads =
+            engine.code.get(pc as usize).filter(|next| matches!(next.op, Op::In | Op::Read));
+        let stream = reads.and_then(|next| Stream::from_number(next.immediate));
+        let position = |run: &Run, stream| run.machine.ports.inputs[stream].position();
+        let start = stream.map(|stream| (stream, position(&run, stream)));
         let outcome = run.slice(limit).and_then(|_| engine.step(&mut run.machine));
         let mut flow = ControlFlow::Continue(());
         if run.machine.steps > number {
@@ -77,16 +96,18 @@ pub fn trace(
             writes.clear();
             collect_writes(&run, &mut engine, pc, access, &mut writes);
             let (instruction, next_pc) = (&engine.code[pc as usize], run.machine.pc);
-            flow = observer(&Step { number, pc, next_pc, instruction, writes: &writes, access });
+            let taken = |(stream, start)| Taken { stream, start, end: position(&run, stream) };
+            let input = start.map(taken).filter(|taken| taken.start < taken.end);
+            let writes = &writes;
+            flow = observer(&Step { number, pc, next_pc, instruction, writes, access, input });
         }
-        match outcome {
-            Err(trap) => break trap,
-            Ok(_) if flow.is_break() => break Trap::Fault(Cause::Interrupted, 0),
-            Ok(_) => {}
+        let trap = outcome.err().or(flow.is_break().then_some(Trap::Fault(Cause::Interrupted, 0)));
+        if let Some(trap) = trap
+            && run.serve(trap, &mut source)?.is_some()
+        {
+            return Ok(run.finish());
         }
-    };
-    run.stop(trap);
-    Ok(run.finish())
+    }
 }
 
 fn collect_writes(
@@ -103,8 +124,8 @@ fn collect_writes(
             masked: engine.registers.read(register),
         });
     }
-    let Some(Access { space, address, size, is_store: true }) = access else { return };
-    for address in (address & !3..address + size.bytes()).step_by(4) {
+    let Some(Access { space, address, bytes, is_store: true }) = access else { return };
+    for address in (address & !3..address + bytes).step_by(4) {
         let line = run.job.cipher().encrypt_address(LineNumber::containing(space, address));
         let (ciphertext, masked) = run
             .machine

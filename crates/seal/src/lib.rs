@@ -19,16 +19,16 @@
 //! # Ok(()) }
 //! ```
 
-mod console;
 mod input;
 mod output;
+mod receiver;
 mod scheme;
 mod seal;
 mod secret;
 
-pub use console::Console;
-pub use input::{File, Input};
-pub use output::{Output, Text};
+pub use input::{DiskFile, File, Input};
+pub use output::{KeptFiles, Output, Text, show};
+pub use receiver::{FileSink, Receiver};
 pub use scheme::Scheme;
-pub use seal::{SealError, seal, seal_unlocked, seal_with_scheme};
+pub use seal::{SealError, seal, seal_streaming, seal_unlocked, seal_with_scheme};
 pub use secret::Secret;

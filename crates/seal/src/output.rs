@@ -2,11 +2,10 @@
 
 use std::io::{self, Write};
 
-use fxa_cipher::{Ciphertexts, ForeignWord, JobKey, KeyedOffsets, Masking, Salt, WordCipher};
 use fxa_isa::Stream;
-use fxa_job::{EncryptedEnding, Ending, StreamCipher};
+use fxa_job::Ending;
 
-use crate::File;
+use crate::{File, FileSink};
 
 /// All that a run wrote, and how it ended.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -49,87 +48,43 @@ impl Output {
 
     /// Writes the text again, in its order.
     pub fn replay(&self, stdout: &mut dyn Write, stderr: &mut dyn Write) -> io::Result<()> {
-        self.text.iter().try_for_each(|text| text.replay(stdout, stderr))
+        self.text.iter().try_for_each(|Text { stream, bytes }| show(*stream, bytes, stdout, stderr))
     }
 }
 
-impl Text {
-    pub(crate) fn replay(&self, stdout: &mut dyn Write, stderr: &mut dyn Write) -> io::Result<()> {
-        let sink: &mut dyn Write = if self.stream == Stream::Stdout { stdout } else { stderr };
-        sink.write_all(&self.bytes)?;
-        sink.flush()
-    }
+/// Writes text to the one of the two that `stream` names, at once.
+pub fn show(
+    stream: Stream,
+    bytes: &[u8],
+    stdout: &mut dyn Write,
+    stderr: &mut dyn Write,
+) -> io::Result<()> {
+    let sink: &mut dyn Write = if stream == Stream::Stdout { stdout } else { stderr };
+    sink.write_all(bytes)?;
+    sink.flush()
 }
 
-/// Decrypts the words of one run as they come.
-pub(crate) struct Receiver {
-    words: WordCipher,
-    offsets: KeyedOffsets,
-    position: u64,
-    files: Vec<u8>,
-    /// The first byte of a pair on the guarded stream, until the second comes.
-    tag: Option<u8>,
-    overrun: Vec<u8>,
-    /// The text that nobody has taken yet.
-    pub text: Vec<Text>,
+/// Keeps a program's files in memory.
+#[derive(Debug, Default)]
+pub struct KeptFiles {
+    /// Those that have ended.
+    pub whole: Vec<File>,
+    partial: Option<File>,
 }
 
-impl Receiver {
-    pub fn new(key: &JobKey, masking: Masking, salt: &Salt) -> Self {
-        Self {
-            words: key.run_cipher(masking.bits, salt),
-            offsets: key.job_cipher(masking).offsets,
-            position: 0,
-            files: Vec::new(),
-            tag: None,
-            overrun: Vec::new(),
-            text: Vec::new(),
-        }
-    }
-
-    pub fn cipher(&self) -> StreamCipher<'_> {
-        StreamCipher { words: &self.words, offsets: &self.offsets }
-    }
-
-    pub fn receive(&mut self, words: &Ciphertexts) -> Result<(), ForeignWord> {
-        for word in words.iter() {
-            let (stream, byte) = self.cipher().decrypt_output(self.position, &word)?;
-            self.position += 1;
-            match stream {
-                Stream::Guarded => self.unguard(byte),
-                _ => self.append(stream, byte),
-            }
-        }
+impl FileSink for KeptFiles {
+    fn begin(&mut self, name: &[u8]) -> io::Result<()> {
+        self.partial = Some(File { name: name.into(), contents: Vec::new() });
         Ok(())
     }
 
-    fn append(&mut self, stream: Stream, byte: u8) {
-        match (stream, self.text.last_mut()) {
-            (Stream::FilesOut, _) => self.files.push(byte),
-            (_, Some(text)) if text.stream == stream => text.bytes.push(byte),
-            (Stream::Stdout | Stream::Stderr, _) => {
-                self.text.push(Text { stream, bytes: vec![byte] })
-            }
-            _ => {}
-        }
+    fn append(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.partial.iter_mut().for_each(|file| file.contents.extend(bytes));
+        Ok(())
     }
 
-    fn unguard(&mut self, byte: u8) {
-        match self.tag.take() {
-            None => self.tag = Some(byte),
-            Some(Stream::OVERRUN) => self.overrun.push(byte),
-            Some(tag) => {
-                Stream::from_number(tag.into()).into_iter().for_each(|to| self.append(to, byte))
-            }
-        }
-    }
-
-    pub fn finish(self, ending: &EncryptedEnding) -> Result<Output, ForeignWord> {
-        let ending = self.cipher().decrypt_ending(self.position, ending)?;
-        let mut stream = &self.files[..];
-        let files = std::iter::from_fn(|| File::take(&mut stream)).collect();
-        let overrun = self.overrun.first_chunk().map(|&bytes| u64::from_le_bytes(bytes));
-        let overrun = overrun.map(|place| ((place >> 32) as u32, place as u32));
-        Ok(Output { text: self.text, files, ending, overrun })
+    fn end(&mut self) -> io::Result<()> {
+        self.whole.extend(self.partial.take());
+        Ok(())
     }
 }

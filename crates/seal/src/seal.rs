@@ -1,12 +1,10 @@
 //! From a program and its input to a job: put a scheme into the template, and encrypt every word.
 
 use std::collections::BTreeMap;
+use std::io::Read;
 
-use fxa_cipher::{
-    Ciphertexts, JobCipher, JobKey, LINE_BYTES, LineNumber, PublicKey, Randomness, Space,
-};
-use fxa_isa::Stream;
-use fxa_job::{Code, Image, Job, JobContents, Line, PerInput, StreamCipher, UnlockedJob};
+use fxa_cipher::{JobCipher, JobKey, LINE_BYTES, LineNumber, PublicKey, Randomness, Space};
+use fxa_job::{Code, Image, InputWriter, Job, JobContents, Line, Pace, UnlockedJob};
 use fxa_program::{InvalidProgram, Program};
 
 use crate::scheme::masking;
@@ -28,6 +26,9 @@ pub enum SealError {
     /// A file's length must fit a word.
     #[error("an input file is 4 GiB or larger")]
     FileTooLarge,
+    /// A file on the disk could not be read, for this reason.
+    #[error("{0}")]
+    Unreadable(String),
 }
 
 /// Seals `program` and `input` to one processor, under a new scheme and a new key.
@@ -65,24 +66,54 @@ pub fn seal_with_scheme(
     encrypt(program, scheme, input, JobKey::draw(randomness))
 }
 
+/// [`seal_unlocked`] for input of any size. The job holds none of it: its chunks come from the
+/// writer, which reads standard input from `stdin`, and not from `input`.
+pub fn seal_streaming<'a>(
+    program: &Program,
+    input: &'a Input,
+    (stdin, pace): (impl Read + 'a, Pace),
+    randomness: &mut Randomness,
+) -> Result<(UnlockedJob, InputWriter<'a>), SealError> {
+    program.validate()?;
+    let (scheme, key) = (Scheme::draw(program, randomness), JobKey::draw(randomness));
+    let (contents, mut writer) = encrypt_head(program, &scheme, input, &key)?;
+    writer.stdin(stdin, pace);
+    Ok((UnlockedJob::new(key, contents), writer))
+}
+
 fn encrypt(
     program: &Program,
     scheme: &Scheme,
     input: &Input,
     key: JobKey,
 ) -> Result<UnlockedJob, SealError> {
+    let (mut contents, mut writer) = encrypt_head(program, scheme, input, &key)?;
+    input.stdin.iter().for_each(|stdin| writer.stdin(&stdin[..], Pace::Bulk));
+    let read = writer.read_to_end(&mut contents.input);
+    read.map_err(|error| SealError::Unreadable(error.to_string()))?;
+    Ok(UnlockedJob::new(key, contents))
+}
+
+/// A job without its chunks, and a writer that has all their streams but standard input.
+fn encrypt_head<'a>(
+    program: &Program,
+    scheme: &Scheme,
+    input: &'a Input,
+    key: &JobKey,
+) -> Result<(JobContents, InputWriter<'a>), SealError> {
     let cipher = key.job_cipher(masking(program));
-    let [stdin, arguments, files, lengths] =
-        PerInput::from_fn(|stream| encrypt_input(&cipher, input, stream)).0;
+    let mut writer = InputWriter::new(key, cipher.masking);
+    input.store(&mut writer)?;
     let contents = JobContents {
         masking: cipher.masking,
         constant_time: program.protection.oblivious,
         entry: 0,
         code: encrypt_code(&cipher, program, scheme),
         image: encrypt_image(&cipher, program, scheme),
-        input: PerInput([stdin?, arguments?, files?, lengths?]),
+        stored: writer.stored(),
+        input: Vec::new(),
     };
-    Ok(UnlockedJob::new(key, contents))
+    Ok((contents, writer))
 }
 
 fn encrypt_code(cipher: &JobCipher, program: &Program, scheme: &Scheme) -> Code {
@@ -133,20 +164,4 @@ fn starting_memory(
         memory.entry(line).or_insert_with_key(blank)[index] = scheme.word(&cell.word);
     }
     memory
-}
-
-fn encrypt_input(
-    cipher: &JobCipher,
-    input: &Input,
-    stream: Stream,
-) -> Result<Ciphertexts, SealError> {
-    let mut words = Ciphertexts::new(cipher.masking.bits);
-    if let Some(bytes) = input.bytes(stream)? {
-        let cipher = StreamCipher { words: &cipher.words, offsets: &cipher.offsets };
-        let bytes = bytes.into_iter().map(Some).chain([None]);
-        words.extend(
-            (0..).zip(bytes).map(|(position, byte)| cipher.encrypt_input(stream, position, byte)),
-        );
-    }
-    Ok(words)
 }

@@ -1,14 +1,13 @@
 //! What a user keeps of a sealing, and what it lets them read.
 
-use fxa_cipher::{JobKey, Masked, Masking, OffsetBits, Salt};
+use fxa_cipher::{JobKey, Masked, Masking, OffsetBits};
 use fxa_format::{FileKind, FormatError};
-use fxa_isa::Instruction;
-use fxa_job::{Job, JobError, JobResult, UnlockedJob};
+use fxa_isa::{Instruction, Stream};
+use fxa_job::{Job, JobError, JobResult, ResultReader, StreamError, UnlockedJob};
 use fxa_program::DebugInfo;
 use zeroize::Zeroizing;
 
-use crate::Output;
-use crate::output::Receiver;
+use crate::{KeptFiles, Output, Receiver, Text};
 
 const KIND: FileKind = FileKind::Secret;
 
@@ -59,12 +58,20 @@ impl Secret {
         Some(Self { key: JobKey::from_bytes(key), masking, debug })
     }
 
-    /// Authenticates and decrypts a result.
-    pub fn open(&self, result: &JobResult) -> Result<Output, JobError> {
-        let transcript = result.unlock(&self.key, self.masking.bits)?;
-        let mut receiver = self.receiver(&transcript.salt);
-        (receiver.receive(&transcript.output).and_then(|()| receiver.finish(&transcript.ending)))
-            .map_err(|_| JobError::ForeignWord(FileKind::Result))
+    /// Authenticates and decrypts a result that is all in memory.
+    pub fn open(&self, result: &JobResult) -> Result<Output, StreamError> {
+        let (mut text, mut files) = (Vec::<Text>::new(), KeptFiles::default());
+        let mut keep = |stream: Stream, bytes: &[u8]| {
+            match text.last_mut().filter(|last| last.stream == stream) {
+                Some(last) => last.bytes.extend(bytes),
+                None => text.push(Text { stream, bytes: bytes.into() }),
+            }
+            Ok(())
+        };
+        let mut receiver = Receiver::new(self, &mut keep, &mut files);
+        receiver.receive(result.as_file())?;
+        let output = receiver.finish()?;
+        Ok(Output { text, files: files.whole, ..output })
     }
 
     /// Authenticates the job, so that its user can trace it with no processor's identity.
@@ -88,7 +95,7 @@ impl Secret {
         Ok(code)
     }
 
-    pub(crate) fn receiver(&self, salt: &Salt) -> Receiver {
-        Receiver::new(&self.key, self.masking, salt)
+    pub(crate) fn result_reader(&self) -> ResultReader {
+        ResultReader::new(&self.key, self.masking)
     }
 }

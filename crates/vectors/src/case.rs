@@ -2,8 +2,8 @@
 
 use fxa_cipher::Randomness;
 use fxa_isa::{
-    Half, Immediate, Instruction, Op, Operation, Pc, Register, Role, Scalar, Size, Stream, Width,
-    memory_map,
+    Half, Immediate, Instruction, KeyedSpace, Op, Operation, Pc, Register, Role, Scalar, Size,
+    Stream, Width, memory_map,
 };
 use fxa_program::{Coin, CoinUse, Constant, Program};
 use fxa_seal::Input;
@@ -18,6 +18,11 @@ const FAR_ROOM: u32 = 5000;
 const RARE: usize = 16;
 /// An access of eight bytes may touch three words.
 const MEMORY_WORDS: u32 = 3;
+/// So may a block that is shorter than this.
+const BLOCK_BYTES: u32 = 10;
+
+/// What `seek` moves in.
+pub const ARGUMENT: &[u8] = b"argument";
 
 pub struct Case {
     pub program: Program,
@@ -44,12 +49,17 @@ struct Builder<'a> {
 
 impl Case {
     pub fn draw(op: Op, number: usize, randomness: &mut Randomness) -> Self {
-        let stdin = if number == 0 { Vec::new() } else { vec![randomness.word() as u8] };
+        let length = if op == Op::Read { number % BLOCK_BYTES as usize } else { number.min(1) };
+        let stdin = (0..length).map(|_| randomness.word() as u8).collect();
         let mut builder = Builder { op, number, randomness, code: Vec::new() };
         let pc = builder.build();
         Self {
             program: Program { code: builder.code, coins: 1, ..Program::default() },
-            input: Input { stdin: Some(stdin), ..Input::default() },
+            input: Input {
+                stdin: Some(stdin),
+                arguments: vec![ARGUMENT.into()],
+                ..Input::default()
+            },
             pc,
         }
     }
@@ -68,6 +78,11 @@ impl Builder<'_> {
         match self.op {
             Op::CallIndirect => operands[0].nominal = (pc + room - 2).into(),
             Op::Return => operands[0].nominal = (pc + room).into(),
+            Op::Read | Op::Write => {
+                operands[0].nominal = address.into();
+                operands[1].nominal = self.below(BLOCK_BYTES).into();
+            }
+            Op::Seek => operands[0].nominal = self.below(ARGUMENT.len() as u32 + 3).into(),
             _ => {}
         }
         for (register, word) in operands.iter().flat_map(Operand::words) {
@@ -86,6 +101,9 @@ impl Builder<'_> {
                 tested.set_target(pc, self.below(pc + room))
             }
             Immediate::LastIndex => tested.immediate = self.below(room) as i32,
+            Immediate::Stream if self.op == Op::Seek => {
+                tested.immediate = Stream::Arguments.number()
+            }
             Immediate::Stream if self.op.takes_input() => tested.immediate = Stream::Stdin.number(),
             Immediate::Stream => tested.immediate = Stream::Stdout.number() + self.below(2) as i32,
         }
@@ -95,6 +113,11 @@ impl Builder<'_> {
         }
 
         self.code.push(tested);
+        if self.op == Op::Seek {
+            // It shows where the stream then stands.
+            let next = Instruction::new(Op::In, Register::ARGUMENTS[0], &[], [0.into()]);
+            self.code.push(Instruction { immediate: Stream::Arguments.number(), ..next });
+        }
         (3..room).for_each(|_| self.push(Op::Nop, &[], &[]));
         self.push(Op::Enter, &[], &[]);
         self.push(Op::Call, &[], &[0]);
@@ -108,6 +131,9 @@ impl Builder<'_> {
             Op::Load(_) | Op::Store(_) => (Op::Store(Width::Word), 0),
             Op::LoadKeyed(space, _) | Op::StoreKeyed(space, _) => {
                 (Op::StoreKeyed(space, Size::Word), self.below(4))
+            }
+            Op::Read | Op::Write => {
+                (Op::StoreKeyed(KeyedSpace::General, Size::Word), self.below(4))
             }
             _ => return 0,
         };

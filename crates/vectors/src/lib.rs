@@ -59,7 +59,8 @@ pub struct State {
     /// Words of memory, in ascending order.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub memory: Vec<MemoryWord>,
-    /// Before `in` or `more`, the nominal bytes left in its stream. After `out`, the byte that it appended.
+    /// Before an input instruction, the nominal bytes left in its stream. After an output
+    /// instruction, those that it appended. After `seek`, the next byte, if there is one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub stream: Option<Vec<u8>>,
 }
@@ -104,6 +105,11 @@ fn observe(case: &Case, randomness: &mut Randomness) -> Vector {
     };
 
     let result = fxa_processor::trace(&job, &Options::default(), |step| {
+        if vector.next_pc.is_some() {
+            vector.after.stream =
+                Some(u8::try_from(step.writes[0].masked.low()).into_iter().collect());
+            return ControlFlow::Break(());
+        }
         if step.pc != case.pc {
             vector.before.note(step, &job);
             return ControlFlow::Continue(());
@@ -112,15 +118,18 @@ fn observe(case: &Case, randomness: &mut Randomness) -> Vector {
         encode(&sealed, &mut vector.code);
         vector.after.note(step, &job);
         vector.next_pc = Some(step.next_pc);
-        ControlFlow::Break(())
+        if plain.op == Op::Seek { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
     });
     assert!(!vector.code.is_empty(), "{SOUND}");
     vector.before.registers.retain(|&name, _| plain.read().any(|read| read.name() == name));
 
     let output = Secret::new(&job, Default::default()).open(&result.expect(SOUND)).expect(SOUND);
     match (plain.op, output.ending) {
-        (Op::In | Op::More, _) => vector.before.stream = case.input.stdin.clone(),
-        (Op::Out, _) => vector.after.stream = Some([output.stdout(), output.stderr()].concat()),
+        (Op::Seek, _) => vector.before.stream = Some([case::ARGUMENT, &[0]].concat()),
+        (Op::In | Op::More | Op::Read, _) => vector.before.stream = case.input.stdin.clone(),
+        (Op::Out | Op::Write, _) => {
+            vector.after.stream = Some([output.stdout(), output.stderr()].concat())
+        }
         (_, Ending::Exit(status)) => (vector.next_pc, vector.exit) = (None, Some(status)),
         _ => {}
     }

@@ -75,3 +75,34 @@ fn a_keyed_load_takes_off_the_offset_of_each_word_that_it_touches() {
         assert_eq!(written(&vector), value.wrapping_add(vector.constants[0]));
     }
 }
+
+#[test]
+fn a_block_moves_between_a_stream_and_the_nominal_bytes_of_memory() {
+    for (vector, is_read) in [("read", true), ("write", false)]
+        .into_iter()
+        .flat_map(|(name, is_read)| some(name).into_iter().map(move |vector| (vector, is_read)))
+    {
+        let [address, count] =
+            [1, 2].map(|at| read(&vector, at + 1).wrapping_sub(vector.constants[at]));
+        let (stream, memory) = match is_read {
+            true => (vector.before.stream.as_ref().unwrap(), &vector.after.memory),
+            false => (vector.after.stream.as_ref().unwrap(), &vector.before.memory),
+        };
+        let moved = if is_read { stream.len().min(count as usize) } else { count as usize };
+        assert_eq!(written(&vector), (moved as u32).wrapping_add(vector.constants[0]));
+        let byte = |address: u32| {
+            let word = memory.iter().find(|word| word.address == address & !3).unwrap();
+            word.word.wrapping_sub(word.offset.unwrap()).to_le_bytes()[address as usize % 4]
+        };
+        assert_eq!(Vec::from_iter((address..).take(moved).map(byte)), stream[..moved]);
+    }
+}
+
+#[test]
+fn a_seek_chooses_the_next_byte() {
+    for vector in some("seek") {
+        let position = read(&vector, 1).wrapping_sub(vector.constants[0]) as usize;
+        let (before, after) = (vector.before.stream.unwrap(), vector.after.stream.unwrap());
+        assert_eq!(after.first(), before.get(position));
+    }
+}

@@ -60,7 +60,7 @@ pub struct Point {
 pub fn survey(audit: &Audit) -> Result<Survey, AuditError> {
     let Audit { program, options, .. } = *audit;
     let sealing = audit.seal_control()?;
-    let mut offsets = Offsets::new(program, &sealing.0);
+    let mut offsets = Offsets::new(program);
     let mut taint = Taint::new(program, &[]);
     let mut finder = program.protection.oblivious.then(|| LeakFinder::new(program));
     let mut sites = Sites::new(program);
@@ -105,7 +105,7 @@ pub fn survey(audit: &Audit) -> Result<Survey, AuditError> {
 
 /// The address of each word that an access touches.
 fn words(access: Access) -> impl Iterator<Item = u32> {
-    (access.address & !3..access.address + access.size.bytes()).step_by(4)
+    (access.address & !3..access.address + access.bytes).step_by(4)
 }
 
 fn describe(ending: Ending) -> String {

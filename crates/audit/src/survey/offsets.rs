@@ -3,10 +3,11 @@
 //! It reads the template's constants, and never a value. The instructions of a trailer set write the
 //! same variable, so they count once with no more ado.
 
+use std::iter::repeat;
+
 use fxa_cipher::{LINE_BYTES, LineNumber, Space};
 use fxa_isa::{Instruction, Op, Operation, Register, Role, Stream, memory_map};
-use fxa_job::{PerInput, UnlockedJob};
-use fxa_processor::{Access, Location, Step};
+use fxa_processor::{Access, Location, Step, Taken};
 use fxa_program::{Constant, Form, OffsetVar, Program};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -61,8 +62,8 @@ pub struct Offsets<'a> {
     /// Each word of plain memory that has been read or written.
     plain: FxHashMap<u32, Offset>,
     keyed: FxHashMap<LineNumber, KeyedLine>,
-    /// The words of each stream that are read, and that it has.
-    streams: PerInput<(u64, u64)>,
+    /// The words of input that have been read, by stream and number.
+    streams: FxHashSet<(Stream, u64)>,
     /// Each variable with each entry of a stormed array that has been under it.
     entries: FxHashSet<(OffsetVar, u32)>,
 }
@@ -74,7 +75,7 @@ impl Counts {
 }
 
 impl<'a> Offsets<'a> {
-    pub fn new(program: &'a Program, job: &UnlockedJob) -> Self {
+    pub fn new(program: &'a Program) -> Self {
         Self {
             counts: Counts::default(),
             inputs: Vec::new(),
@@ -84,7 +85,7 @@ impl<'a> Offsets<'a> {
             registers: [None; Register::COUNT],
             plain: FxHashMap::default(),
             keyed: FxHashMap::default(),
-            streams: PerInput::from_fn(|stream| (0, job.contents().input[stream].len() as u64)),
+            streams: FxHashSet::default(),
             entries: FxHashSet::default(),
         }
     }
@@ -100,23 +101,24 @@ impl<'a> Offsets<'a> {
         self.writes.clear();
         let instruction = &self.program.code[step.pc as usize];
         instruction.read().for_each(|register| self.read_register(register));
+        step.input.into_iter().for_each(|taken| self.read_stream(taken));
         match step.access {
             Some(access) if access.is_store => {}
             Some(access @ Access { space, .. }) if space.is_keyed() => {
                 words(access).for_each(|address| self.read_keyed(space, address));
             }
             Some(access) => words(access).for_each(|address| self.read_plain(address)),
-            None if instruction.op == Op::In => self.read_stream(instruction.immediate),
             None => {}
         }
 
         // A pair may overlap its operands, so work out both halves before writing either.
-        let mut offsets = [None; 3];
-        for (half, offset) in offsets.iter_mut().enumerate().take(step.writes.len()) {
+        let mut offsets = [None; 2];
+        let halves = if instruction.op == Op::Read { 1 } else { step.writes.len() };
+        for (half, offset) in offsets.iter_mut().enumerate().take(halves) {
             *offset = self.result(instruction, step.access, half);
         }
         let is_copy = matches!(instruction.op, Op::Move(_) | Op::Load(_) | Op::Store(_));
-        for (write, offset) in step.writes.iter().zip(offsets) {
+        for (write, offset) in step.writes.iter().zip(offsets.into_iter().chain(repeat(None))) {
             match write.location {
                 Location::Register(register) => self.registers[register.index()] = Some(offset),
                 Location::Memory { space: Space::Plain, address, .. } => {
@@ -228,13 +230,12 @@ impl<'a> Offsets<'a> {
         (line, 1 << (address as usize % LINE_BYTES / 4))
     }
 
-    /// The last word of a stream marks its end, and is read again and again.
-    fn read_stream(&mut self, number: i32) {
-        let stream = Stream::from_number(number).expect("the program is valid");
-        let (position, length) = self.streams[stream];
-        if position < length {
-            self.streams[stream].0 += 1;
-            self.keyed_input(Source::Stream(stream, position));
+    /// A word of a stream holds four bytes, and counts when the first of them is read.
+    fn read_stream(&mut self, Taken { stream, start, end }: Taken) {
+        for word in start / 4..end.div_ceil(4) {
+            if self.streams.insert((stream, word)) {
+                self.keyed_input(Source::Stream(stream, word));
+            }
         }
     }
 }

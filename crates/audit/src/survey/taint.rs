@@ -11,7 +11,7 @@ use std::ops::Range;
 
 use fxa_cipher::{LINE_BYTES, LineNumber, Space};
 use fxa_isa::{Half, Instruction, LoadKind, Op, Operation, Pc, Register, Role, Stream, Width};
-use fxa_processor::{Access, Step};
+use fxa_processor::{Access, Step, Taken};
 use fxa_program::{Constant, Program};
 use rustc_hash::FxHashMap;
 
@@ -50,15 +50,13 @@ impl Mark {
     }
 }
 
-/// What the next byte of [`Stream::FilesIn`] is part of.
+/// What a byte before a file's contents is part of.
 #[derive(Clone, Copy, Default)]
 enum FileField {
     #[default]
     Name,
     /// How many of its bytes have been read, and what they come to.
     Length(u32, u32),
-    /// How many bytes are left.
-    Contents(u32),
 }
 
 pub struct Taint<'a> {
@@ -71,7 +69,9 @@ pub struct Taint<'a> {
     plain: FxHashMap<u32, Mark>,
     /// The mark of each byte, in each line of keyed or public memory that has held a secret.
     lines: FxHashMap<LineNumber, [Mark; LINE_BYTES]>,
-    file_field: FileField,
+    /// The first byte of a name or a length in [`Stream::FilesIn`] that has not been read: its
+    /// position, and what it is part of. Any other byte there counts as contents.
+    file_field: (u64, FileField),
 }
 
 impl<'a> Taint<'a> {
@@ -93,7 +93,14 @@ impl<'a> Taint<'a> {
     pub fn follow(&mut self, instruction: &Instruction<Constant>, step: &Step) -> Option<Leak> {
         let [address, stored] = [0, 1].map(|at| self.marks[instruction.operands[at].index()]);
         let nominal = step.writes.first().map_or(0, |write| write.masked.low());
+        let is_block = matches!(instruction.op, Op::Read | Op::Write | Op::Seek);
+        let is_placed =
+            !is_block || instruction.read().all(|r| self.marks[r.index()] == Mark::Same);
         let mark = match (instruction.op, step.access) {
+            _ if is_block => {
+                self.read_block(step, is_placed);
+                if is_placed { Mark::Same } else { Mark::Any }
+            }
             (_, Some(access)) if access.is_store => {
                 self.store(access, if address == Mark::Same { stored } else { Mark::Any });
                 Mark::Same
@@ -104,7 +111,7 @@ impl<'a> Taint<'a> {
                     matches!(op, Op::Load(_)) || instruction.constants[0].form.nominal == 0;
                 if is_exact || mark == Mark::Same { mark } else { Mark::Any }
             }
-            (Op::In, None) => self.read(instruction, nominal),
+            (Op::In, None) => self.read(instruction, step, nominal),
             (_, None) => self.compute(instruction),
         };
         for (register, write) in instruction.written().zip(step.writes) {
@@ -116,35 +123,52 @@ impl<'a> Taint<'a> {
         if chooses_a_way(instruction.op) {
             (mark != Mark::Same).then_some(Leak::Branch)
         } else {
-            (step.access.is_some() && address != Mark::Same).then_some(Leak::Address)
+            // A block's length shows in the lines that it reaches, and a position in the chunk fetched.
+            (step.access.is_some() && address != Mark::Same || !is_placed).then_some(Leak::Address)
         }
     }
 
     /// The mark of what `in` gives.
-    fn read(&mut self, instruction: &Instruction<Constant>, nominal: u32) -> Mark {
+    fn read(&mut self, instruction: &Instruction<Constant>, step: &Step, nominal: u32) -> Mark {
+        let Some(Taken { stream, start, .. }) = step.input else { return Mark::Same };
         let added = instruction.constants[0].form.nominal;
-        let Ok(byte) = u8::try_from(nominal.wrapping_sub(added)) else { return Mark::Same };
+        let mark = self.input_mark(stream, start, nominal.wrapping_sub(added) as u8);
+        if mark == Mark::Same || added == 0 { mark } else { Mark::Any }
+    }
+
+    /// Marks the bytes that `read` has stored. It `is_placed` if its address and count are public.
+    fn read_block(&mut self, step: &Step, is_placed: bool) {
+        let Some((Taken { stream, start, .. }, access)) = step.input.zip(step.access) else {
+            return;
+        };
+        let words = step.writes[1..].iter().flat_map(|write| write.masked.low().to_le_bytes());
+        let stored = bytes(access).zip(words.skip(access.address as usize % 4));
+        for (position, (address, byte)) in (start..).zip(stored) {
+            let mark = self.input_mark(stream, position, byte);
+            self.mark_byte(access.space, address, if is_placed { mark } else { Mark::BYTE });
+        }
+    }
+
+    fn input_mark(&mut self, stream: Stream, position: u64, byte: u8) -> Mark {
+        use FileField::{Length, Name};
         let in_string = if byte == 0 { Mark::Same } else { Mark::NOT_NUL };
-        let mark = match Stream::from_number(instruction.immediate) {
-            Some(Stream::Lengths) => Mark::Same,
-            Some(Stream::Arguments) => in_string,
-            Some(Stream::FilesIn) => {
-                use FileField::{Contents, Length, Name};
-                let contents = |left| if left == 0 { Name } else { Contents(left) };
-                let (mark, next) = match self.file_field {
-                    Name => (in_string, if byte == 0 { Length(0, 0) } else { Name }),
-                    Length(read, sum) => {
-                        let sum = sum | u32::from(byte) << (8 * read);
-                        (Mark::Same, if read < 3 { Length(read + 1, sum) } else { contents(sum) })
-                    }
-                    Contents(left) => (Mark::BYTE, contents(left - 1)),
+        match (stream, self.file_field) {
+            (Stream::Lengths, _) => Mark::Same,
+            (Stream::Arguments, _) => in_string,
+            (Stream::FilesIn, (next, Name)) if position == next => {
+                self.file_field = (next + 1, if byte == 0 { Length(0, 0) } else { Name });
+                in_string
+            }
+            (Stream::FilesIn, (next, Length(read, sum))) if position == next => {
+                let sum = sum | u32::from(byte) << (8 * read);
+                self.file_field = match read {
+                    3 => (next + 1 + u64::from(sum), Name),
+                    _ => (next + 1, Length(read + 1, sum)),
                 };
-                self.file_field = next;
-                mark
+                Mark::Same
             }
             _ => Mark::BYTE,
-        };
-        if mark == Mark::Same || added == 0 { mark } else { Mark::Any }
+        }
     }
 
     /// The mark of a result, or of the way that a branch goes.
@@ -303,5 +327,5 @@ pub fn chooses_a_way(op: Op) -> bool {
 }
 
 fn bytes(access: Access) -> Range<u32> {
-    access.address..access.address + access.size.bytes()
+    access.address..access.address + access.bytes
 }

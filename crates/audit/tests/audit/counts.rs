@@ -71,6 +71,22 @@ fn each_half_of_a_pair_has_its_own_offset() {
 }
 
 #[test]
+fn a_word_of_input_counts_once_however_its_bytes_are_read() {
+    let text = "
+        in t0 0 E[o31]
+        in t0 0 E[o32]
+        add t1 zer zer E[o33+65539]
+        add t2 zer zer E[o34+100]
+        read t0 t1 t2 0 E[o35] E[o33] E[o34]
+        in t0 0 E[o36]
+        add t2 zer zer E[o37+10]
+        write t0 t1 t2 1 E[o38] E[o33] E[o37]
+        exit t0 E[o38]";
+    // Nine bytes are three words. Seven of them go to three words of memory, and `write` also reads a fourth.
+    assert_counts(&audit(text, b"nine byte"), [8, 0], [3, 3 + 1]);
+}
+
+#[test]
 fn a_keyed_word_counts_once_by_its_first_access() {
     let text = "
         .data 0x10000
@@ -98,9 +114,9 @@ fn a_public_word_counts_apart_from_the_keyed_word_at_its_address() {
 }
 
 #[test]
-fn the_end_of_a_stream_is_one_input_however_often_it_is_read() {
+fn the_end_of_a_stream_is_no_word_of_input() {
     let text = "in t0 0 E[o31] \n in t0 0 E[o32] \n in t0 0 E[o33] \n exit t0 E[o33]";
-    assert_counts(&audit(text, b"x"), [3, 0], [0, 2]);
+    assert_counts(&audit(text, b"x"), [3, 0], [0, 1]);
 }
 
 #[test]

@@ -223,6 +223,15 @@ impl Selector<'_> {
                 let out = Simple::new(Op::Out, None, &[self.source(byte)]);
                 self.push(Kind::Simple(Simple { immediate: stream.number(), ..out }));
             }
+            InstKind::Transfer { stream, address, count } => {
+                let op = if stream.is_input() { Op::Read } else { Op::Write };
+                let block = Simple::new(op, result, &[self.source(address), self.source(count)]);
+                self.push(Kind::Simple(Simple { immediate: stream.number(), ..block }));
+            }
+            InstKind::Seek(stream, position) => {
+                let seek = Simple::new(Op::Seek, None, &[self.source(position)]);
+                self.push(Kind::Simple(Simple { immediate: stream.number(), ..seek }));
+            }
             InstKind::Call(ref call) if let Some(storm) = self.module.storm(call) => {
                 self.storm(storm, call, result)
             }

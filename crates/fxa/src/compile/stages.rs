@@ -17,6 +17,7 @@ fxa_ir::passes! {
     OBLIVIOUS = Required "oblivious";
     UNROLL = Required "unroll";
     ARRAYS = Required "arrays";
+    BLOCKS = Required "blocks";
     OPTIMISE = Required "optimise";
     CODEGEN = Required "codegen";
     CHECK = Analysis "check";
@@ -87,6 +88,9 @@ impl Linked {
             report.stop_on_error().map(|()| memory)
         })?;
         self.stage(OPTIMISE, runner, |module, settled| {
+            if !protection.oblivious {
+                runner.on_module(BLOCKS, module, fxa_libc::use_block_instructions);
+            }
             let level = if settled.optimise { Level::Full } else { Level::None };
             fxa_optimiser::optimise(module, level, runner);
             Ok(())

@@ -2,6 +2,7 @@
 
 mod assembly;
 mod audits;
+mod bulk;
 mod checkpoints;
 mod conversions;
 mod crashes;

@@ -197,6 +197,8 @@ impl From<&ir::InstKind> for InstKind {
             From::Barrier(ref all) => Self::Barrier(operands(all)),
             From::Load { space: Public, .. }
             | From::Store { space: Public, .. }
+            | From::Transfer { .. }
+            | From::Seek(..)
             | From::Reveal(_) => {
                 panic!("{ONLY_LINKED}")
             }

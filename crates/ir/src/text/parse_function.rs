@@ -176,6 +176,14 @@ impl<'a> FunctionParser<'a> {
             "out" => {
                 InstKind::Out(stream(line)?, line.expect(",").and_then(|()| self.operand(line))?)
             }
+            "transfer" => InstKind::Transfer {
+                stream: stream(line)?,
+                address: line.expect(",").and_then(|()| self.leading(line))?,
+                count: self.operand(line)?,
+            },
+            "seek" => {
+                InstKind::Seek(stream(line)?, line.expect(",").and_then(|()| self.operand(line))?)
+            }
             "reveal" => InstKind::Reveal(self.operand(line)?),
             "return_address" => InstKind::ReturnAddress,
             "entry_stack" => InstKind::EntryStack,

@@ -335,6 +335,10 @@ impl Printer {
             InstKind::In(stream) => write!(f, "in {}", stream_name(stream)),
             InstKind::More(stream) => write!(f, "more {}", stream_name(stream)),
             InstKind::Out(stream, byte) => write!(f, "out {}, {}", stream_name(stream), show(byte)),
+            InstKind::Transfer { stream, address, count } => {
+                write!(f, "transfer {}, {}, {}", stream_name(stream), show(address), show(count))
+            }
+            InstKind::Seek(stream, to) => write!(f, "seek {}, {}", stream_name(stream), show(to)),
             InstKind::Reveal(word) => write!(f, "reveal {}", show(word)),
             InstKind::ReturnAddress => f.write_str("return_address"),
             InstKind::EntryStack => f.write_str("entry_stack"),

@@ -6,12 +6,36 @@
 #include <string.h>
 #include <unistd.h>
 
+// A shorter read from the job goes through the channel's buffer.
+enum { BUFFER_SIZE = 2048 };
+
+static void read_from_job(struct channel *channel, char *to, size_t size) {
+    for (size_t position = channel->position, part; size; position += part, to += part, size -= part) {
+        if (position - channel->buffer_start >= channel->buffered) {
+            if (size >= BUFFER_SIZE || !(channel->buffer || (channel->buffer = malloc(BUFFER_SIZE)))) {
+                __fxa_fetch(channel->file, position, to, size);
+                return;
+            }
+            size_t left = channel->file->size - position;
+            channel->buffer_start = position;
+            channel->buffered = left < BUFFER_SIZE ? left : BUFFER_SIZE;
+            __fxa_fetch(channel->file, position, channel->buffer, channel->buffered);
+        }
+        size_t at = position - channel->buffer_start;
+        part = size < channel->buffered - at ? size : channel->buffered - at;
+        memcpy(to, channel->buffer + at, part);
+    }
+}
+
 static size_t read_file(struct channel *channel, void *to, size_t size) {
     struct file *file = channel->file;
     size_t left = channel->position < file->size ? file->size - channel->position : 0;
     if (size > left)
         size = left;
-    memcpy(to, file->bytes + channel->position, size);
+    if (file->place_in_job)
+        read_from_job(channel, to, size);
+    else
+        memcpy(to, file->bytes + channel->position, size);
     channel->position += size;
     return size;
 }
@@ -45,6 +69,7 @@ static size_t write_file(struct channel *channel, const void *from, size_t size)
 static void close_file(struct channel *channel) {
     channel->file->channels--;
     __fxa_free_if_unused(channel->file);
+    free(channel->buffer);
     free(channel);
 }
 

@@ -1,5 +1,6 @@
 // The life of a file.
 #include "file.h"
+#include "../stdio/stream.h"
 #include <stdlib.h>
 #include <string.h>
 
@@ -24,6 +25,15 @@ struct file *__fxa_create(const char *name) {
     return *link_to(NULL) = file;
 }
 
+// Brings in the first bytes of a file of the job, which is about to change.
+static void take_from_job(struct file *file, size_t size) {
+    __fxa_fetch(file, 0, file->bytes, size < file->size ? size : file->size);
+    file->place_in_job = 0;
+    for (FILE *stream = __fxa_streams; stream < __fxa_streams + FOPEN_MAX; stream++)
+        if (stream->channel && stream->channel->file == file)
+            stream->channel->buffered = 0;
+}
+
 // The caller fills any bytes that this adds.
 bool __fxa_resize(struct file *file, size_t size) {
     if (size > file->capacity) {
@@ -35,6 +45,8 @@ bool __fxa_resize(struct file *file, size_t size) {
         file->bytes = bytes;
         file->capacity = capacity;
     }
+    if (file->place_in_job)
+        take_from_job(file, size);
     file->size = size;
     file->changed = true;
     return true;

@@ -1,4 +1,5 @@
-// The file system, which lives in the program's own encrypted heap.
+// The file system. A file of the job stays there until it is changed, and every other lives in the
+// program's own encrypted heap.
 //
 // It is a list of files with whole paths for names. A directory exists while a name passes
 // through it. mkdir adds an entry whose name ends in a slash, which no path can open.
@@ -7,6 +8,7 @@
 
 #include <limits.h>
 #include <stdbool.h>
+#include <stdint.h>
 #include <string.h>
 
 struct file {
@@ -14,6 +16,7 @@ struct file {
     char *name; // null once removed; the file then lasts until its last channel closes
     char *bytes;
     size_t size, capacity;
+    uint64_t place_in_job; // where its bytes are in the stream of files, or 0 if they are in `bytes`
     int channels;
     bool changed; // so it goes into the result
 };
@@ -37,7 +40,10 @@ bool __fxa_resize(struct file *file, size_t size);
 void __fxa_unlink(struct file *file);
 void __fxa_free_if_unused(struct file *file);
 
-// Reads the job's files, once, and arranges for the changed ones to go into the result.
+// Reads bytes of a file that is still in the job.
+void __fxa_fetch(const struct file *file, size_t position, void *to, size_t size);
+
+// Lists the job's files, once, and arranges for the changed ones to go into the result.
 void __fxa_mount(void);
 
 static inline bool lies_under(const char *name, const char *directory) {

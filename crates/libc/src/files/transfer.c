@@ -1,23 +1,17 @@
 // Files arriving with the job and leaving with the result. Each crosses as its name, a NUL, its
 // size in four bytes, least significant first, and its contents.
-#include "../runtime/runtime.h"
+#include "../runtime/blocks.h"
 #include "file.h"
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-static void send(const void *bytes, size_t size) {
-    for (size_t i = 0; i < size; i++)
-        __fxa_out(STREAM_FILES_OUT, ((const unsigned char *)bytes)[i]);
+static size_t send(const void *bytes, size_t size) {
+    RETURN_AFTER_BLOCKS(__fxa_block_to_files, bytes, size);
 }
 
-static void save_changed(void) {
-    for (struct file *file = __fxa_files; file; file = file->next) {
-        if (file->changed) {
-            send(file->name, strlen(file->name) + 1);
-            send(&file->size, sizeof file->size);
-            send(file->bytes, file->size);
-        }
-    }
+static size_t receive(void *bytes, size_t size) {
+    RETURN_AFTER_BLOCKS(__fxa_block_from_files, bytes, size);
 }
 
 // To go on without a file would give a wrong answer that looks right.
@@ -28,36 +22,60 @@ static void require(bool loaded) {
     }
 }
 
-static void receive(void *bytes, size_t size) {
-    int byte = 0;
-    for (size_t i = 0; i < size; i++)
-        ((char *)bytes)[i] = byte = __fxa_in(STREAM_FILES_IN);
-    require(byte >= 0);
+void __fxa_fetch(const struct file *file, size_t position, void *to, size_t size) {
+    __fxa_seek_files(file->place_in_job + position);
+    require(receive(to, size) == size);
 }
 
-static bool load_next(void) {
-    char path[PATH_MAX], name[PATH_MAX];
-    int first = __fxa_in(STREAM_FILES_IN);
-    if (first < 0)
-        return false;
-    path[0] = first;
-    for (size_t i = 0; path[i++]; receive(&path[i], 1))
-        require(i < sizeof path);
-    require(__fxa_normalise(path, name));
+// A file that has only been renamed is still in the job.
+static void send_from_job(const struct file *file) {
+    char piece[BUFSIZ];
+    for (size_t done = 0, size; done < file->size; done += size) {
+        size = file->size - done < sizeof piece ? file->size - done : sizeof piece;
+        __fxa_fetch(file, done, piece, size);
+        send(piece, size);
+    }
+}
 
-    size_t size;
-    receive(&size, sizeof size);
+static void save_changed(void) {
+    for (struct file *file = __fxa_files; file; file = file->next) {
+        if (file->changed) {
+            send(file->name, strlen(file->name) + 1);
+            send(&file->size, sizeof file->size);
+            if (file->place_in_job)
+                send_from_job(file);
+            else
+                send(file->bytes, file->size);
+        }
+    }
+}
+
+// Notes the file that starts at `place` in the stream, and moves `place` past it.
+static bool list_next(uint64_t *place) {
+    char path[PATH_MAX], name[PATH_MAX];
+    size_t length = 0, size;
+    __fxa_seek_files(*place);
+    for (int byte; (byte = __fxa_in(STREAM_FILES_IN)) > 0; path[length++] = byte)
+        require(length < sizeof path - 1);
+    path[length] = '\0';
+    if (receive(&size, sizeof size) < sizeof size) {
+        require(!length);
+        return false;
+    }
+    require(size <= LONG_MAX && __fxa_normalise(path, name));
     struct file *file = __fxa_create(name);
-    require(file && __fxa_resize(file, size));
-    receive(file->bytes, size);
+    require(file);
+    file->size = size;
+    file->place_in_job = *place + length + 1 + sizeof size;
     file->changed = false;
+    *place = file->place_in_job + size;
     return true;
 }
 
 void __fxa_mount(void) {
     if (__fxa_save_files)
         return;
-    while (load_next())
+    for (uint64_t place = 0; list_next(&place);)
         continue;
     __fxa_save_files = save_changed;
 }

@@ -20,14 +20,51 @@ size_t __fxa_stream_read(FILE *stream, void *to, size_t size) {
     return done;
 }
 
-static inline int read_byte(FILE *stream) {
-    if (stream->channel == &__fxa_standard_input && !stream->pushed_count) {
-        int byte = __fxa_in(STREAM_STDIN);
-        stream->at_end = byte < 0;
-        return byte;
+size_t __fxa_read_in_pieces(FILE *stream, void *to, size_t size) {
+    size_t done = 0, length = PIECE;
+    for (char piece[PIECE]; done < size && length == PIECE; done += length) {
+        length = __fxa_stream_read(stream, piece, size - done < PIECE ? size - done : PIECE);
+        for (size_t i = 0; i < length; i++)
+            ((char *)to)[done + i] = piece[i];
     }
+    return done;
+}
+
+static inline bool is_plain_stdin(FILE *stream) {
+    return stream->channel == &__fxa_standard_input && !stream->pushed_count;
+}
+
+// How many of the next bytes are in the channel's buffer.
+static inline size_t buffered_ahead(FILE *stream) {
+    struct channel *channel = stream->channel;
+    if (!channel || stream->pushed_count || stream->at_end)
+        return 0;
+    size_t at = channel->position - channel->buffer_start;
+    return at < channel->buffered ? channel->buffered - at : 0;
+}
+
+static inline const unsigned char *next_buffered(struct channel *channel) {
+    return channel->buffer + (channel->position - channel->buffer_start);
+}
+
+// Kept out of line, so that getchar is short enough to inline.
+__attribute__((noinline)) static int read_other_byte(FILE *stream) {
     unsigned char byte;
     return __fxa_stream_read(stream, &byte, 1) ? byte : EOF;
+}
+
+static inline int read_byte(FILE *stream) {
+    if (is_plain_stdin(stream)) {
+        int byte = __fxa_in(STREAM_STDIN);
+        if (byte < 0)
+            stream->at_end = true;
+        return byte;
+    }
+    if (!buffered_ahead(stream))
+        return read_other_byte(stream);
+    int byte = *next_buffered(stream->channel);
+    stream->channel->position++;
+    return byte;
 }
 
 int fgetc(FILE *stream) { return read_byte(stream); }
@@ -43,8 +80,22 @@ int ungetc(int c, FILE *stream) {
 
 char *fgets(char *line, int size, FILE *stream) {
     int length = 0, c = 0;
-    while (length + 1 < size && c != '\n' && (c = read_byte(stream)) != EOF)
+    while (length + 1 < size && c != '\n' && (c = read_byte(stream)) != EOF) {
         line[length++] = c;
+        // What follows can mostly be had without another look at the stream.
+        if (is_plain_stdin(stream)) {
+            while (length + 1 < size && c != '\n' && (c = __fxa_in(STREAM_STDIN)) != EOF)
+                line[length++] = c;
+            stream->at_end = c == EOF;
+            break;
+        }
+        size_t ahead = buffered_ahead(stream), taken = 0;
+        const unsigned char *next = ahead ? next_buffered(stream->channel) : NULL;
+        while (taken < ahead && length + 1 < size && c != '\n')
+            line[length++] = c = next[taken++];
+        if (taken)
+            stream->channel->position += taken;
+    }
     if (size <= 0 || (c == EOF && length == 0))
         return NULL;
     line[length] = '\0';
@@ -62,11 +113,5 @@ char *gets(char *line) {
 }
 
 size_t fread(void *to, size_t size, size_t count, FILE *stream) {
-    size_t done = 0, total = size * count, length = PIECE;
-    for (char piece[PIECE]; done < total && length == PIECE; done += length) {
-        length = __fxa_stream_read(stream, piece, total - done < PIECE ? total - done : PIECE);
-        for (size_t i = 0; i < length; i++)
-            ((char *)to)[done + i] = piece[i];
-    }
-    return size ? done / size : 0;
+    return size && count ? __fxa_read_in_pieces(stream, to, size * count) / size : 0;
 }

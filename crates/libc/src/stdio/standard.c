@@ -1,27 +1,23 @@
 // The table of streams, and the three that start open.
-#include "../runtime/runtime.h"
+#include "../runtime/blocks.h"
 #include "stream.h"
 
 static size_t read_input(struct channel *, void *to, size_t size) {
-    for (size_t i = 0; i < size; i++) {
-        int byte = __fxa_in(STREAM_STDIN);
-        if (byte < 0)
-            return i;
-        ((char *)to)[i] = byte;
+    if (size < SHORT_BLOCK) {
+        RETURN_AFTER_READING(STREAM_STDIN, to, size);
     }
-    return size;
+    RETURN_AFTER_BLOCKS(__fxa_block_from_stdin, to, size);
 }
 
 static size_t write_output(struct channel *, const void *from, size_t size) {
-    for (size_t i = 0; i < size; i++)
-        __fxa_out(STREAM_STDOUT, ((const unsigned char *)from)[i]);
-    return size;
+    if (size < SHORT_BLOCK) {
+        RETURN_AFTER_WRITING(STREAM_STDOUT, from, size);
+    }
+    RETURN_AFTER_BLOCKS(__fxa_block_to_stdout, from, size);
 }
 
 static size_t write_error(struct channel *, const void *from, size_t size) {
-    for (size_t i = 0; i < size; i++)
-        __fxa_out(STREAM_STDERR, ((const unsigned char *)from)[i]);
-    return size;
+    RETURN_AFTER_BLOCKS(__fxa_block_to_stderr, from, size);
 }
 
 struct channel __fxa_standard_input = {.read = read_input};

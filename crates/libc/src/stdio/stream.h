@@ -1,6 +1,6 @@
 // Streams and what they are open on.
 //
-// Nothing is buffered: files are in memory already, and the processor batches the standard
+// No output is buffered: files are written in memory, and the processor batches the standard
 // streams. So a FILE and a descriptor are one thing, and the descriptor is its index in a table.
 #ifndef STREAM_H
 #define STREAM_H
@@ -20,6 +20,9 @@ struct channel {
     struct file *file; // null for a device
     size_t position;
     bool append;
+    // Some bytes of a file that is still in the job, and so cannot change.
+    unsigned char *buffer;
+    size_t buffer_start, buffered;
 };
 
 struct __fxa_stream {
@@ -38,8 +41,11 @@ size_t __fxa_stream_read(FILE *stream, void *to, size_t size);
 size_t __fxa_stream_write(FILE *stream, const void *from, size_t size);
 
 // A pointer that reaches a channel's functions cannot be followed, so its object would stay keyed
-// under the array schemes. A caller's bytes therefore cross in pieces of this size.
+// under the array schemes. These two do the same as those above, but copy a caller's bytes in
+// pieces. For keyed memory the compiler leaves the copying out: see blocks.rs.
 enum { PIECE = 256 };
+size_t __fxa_read_in_pieces(FILE *stream, void *to, size_t size);
+size_t __fxa_write_in_pieces(FILE *stream, const void *from, size_t size);
 
 // The open stream with that descriptor, or null.
 FILE *__fxa_stream_of(int descriptor);

@@ -15,21 +15,24 @@ size_t __fxa_stream_write(FILE *stream, const void *from, size_t size) {
     return written;
 }
 
-static inline int write_byte(FILE *stream, unsigned char byte) {
-    if (stream->channel == &__fxa_standard_output) {
-        __fxa_out(STREAM_STDOUT, byte);
-        return byte;
-    }
-    unsigned char in_memory = byte;
-    return __fxa_stream_write(stream, &in_memory, 1) ? byte : EOF;
+// Kept out of line, so that putchar is short enough to inline.
+__attribute__((noinline)) static int write_other_byte(FILE *stream, unsigned char byte) {
+    return __fxa_stream_write(stream, &byte, 1) ? byte : EOF;
 }
 
-static size_t write_in_pieces(FILE *stream, const char *from, size_t size) {
+static inline int write_byte(FILE *stream, unsigned char byte) {
+    if (stream->channel != &__fxa_standard_output)
+        return write_other_byte(stream, byte);
+    __fxa_out(STREAM_STDOUT, byte);
+    return byte;
+}
+
+size_t __fxa_write_in_pieces(FILE *stream, const void *from, size_t size) {
     size_t done = 0;
     for (char piece[PIECE]; done < size;) {
         size_t length = 0;
         for (; length < PIECE && done + length < size; length++)
-            piece[length] = from[done + length];
+            piece[length] = ((const char *)from)[done + length];
         size_t written = __fxa_stream_write(stream, piece, length);
         done += written;
         if (written < length)
@@ -40,7 +43,7 @@ static size_t write_in_pieces(FILE *stream, const char *from, size_t size) {
 
 static int write_string(FILE *stream, const char *string) {
     size_t length = strlen(string);
-    return write_in_pieces(stream, string, length) == length ? (int)length : EOF;
+    return __fxa_write_in_pieces(stream, string, length) == length ? (int)length : EOF;
 }
 
 int fputc(int c, FILE *stream) { return write_byte(stream, c); }
@@ -54,5 +57,5 @@ int puts(const char *string) {
 }
 
 size_t fwrite(const void *from, size_t size, size_t count, FILE *stream) {
-    return size && count ? write_in_pieces(stream, from, size * count) / size : 0;
+    return size && count ? __fxa_write_in_pieces(stream, from, size * count) / size : 0;
 }

@@ -79,7 +79,7 @@ impl<'a> Aliases<'a> {
                 self.pointers.access(space, address, kind.size().bytes())
             }
             InstKind::Copy { from, bytes, .. } => self.pointers.access(Space::Keyed, from, bytes),
-            InstKind::Call(_) | InstKind::Barrier(_) => {
+            InstKind::Call(_) | InstKind::Barrier(_) | InstKind::Transfer { .. } => {
                 return Some(Touch::Footprint(self.facts.summary.effects_of(kind).reads));
             }
             _ => return None,
@@ -94,7 +94,7 @@ impl<'a> Aliases<'a> {
             InstKind::Copy { to, bytes, .. } | InstKind::Clear { to, bytes } => {
                 self.pointers.access(Space::Keyed, to, bytes)
             }
-            InstKind::Call(_) | InstKind::Barrier(_) => {
+            InstKind::Call(_) | InstKind::Barrier(_) | InstKind::Transfer { .. } => {
                 return Some(Touch::Footprint(self.facts.summary.effects_of(kind).writes));
             }
             _ => return None,

@@ -84,7 +84,7 @@ macro_rules! handlers {
                 Return ConstantReturn AddReturn [Op::Return] => ret();
             }
             single {
-                Leave [Op::In | Op::More | Op::Out | Op::Exit] => leave();
+                Leave [Op::In | Op::More | Op::Out | Op::Read | Op::Write | Op::Seek | Op::Exit] => leave();
                 Nop [Op::Nop | Op::Enter] => nop();
                 Arm => arm();
                 ComputeAny => compute_any();

@@ -49,7 +49,7 @@ impl End {
             Op::JumpTable => Self::Table,
             Op::Call | Op::CallIndirect => Self::Call,
             Op::Return => Self::Return,
-            Op::In | Op::More | Op::Out | Op::Exit => Self::Leave,
+            Op::In | Op::More | Op::Out | Op::Read | Op::Write | Op::Seek | Op::Exit => Self::Leave,
             _ => return None,
         })
     }

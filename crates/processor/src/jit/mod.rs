@@ -175,7 +175,19 @@ impl Jit {
         }
         // Calls and I/O that translated code has left here are no sign that it needs remaking.
         let op = self.interp.code.instructions.get(pc as usize).map(|instruction| instruction.op);
-        let is_left = matches!(op, Some(Op::Call | Op::CallIndirect | Op::In | Op::More | Op::Out));
+        let is_left = matches!(
+            op,
+            Some(
+                Op::Call
+                    | Op::CallIndirect
+                    | Op::In
+                    | Op::More
+                    | Op::Out
+                    | Op::Read
+                    | Op::Write
+                    | Op::Seek
+            )
+        );
         let sample = if self.at_once || is_left { 1 } else { SAMPLE_STEPS };
         let goal = slice.goal.min(before.saturating_add(sample));
         self.interp.advance(machine, Slice { goal, ..slice })?;

@@ -3,6 +3,7 @@
 //! An engine first asks the [`Cache`], inline. If that fails it calls the loads and stores here,
 //! which check the address, split an access that crosses lines, and fetch what is missing.
 
+mod block;
 mod cache;
 mod codec;
 mod forecast;

@@ -3,7 +3,7 @@
 
 use fxa_cipher::{Identity, OffsetBits};
 use fxa_format::FileKind;
-use fxa_isa::{Immediate, Op, Width};
+use fxa_isa::{Immediate, Op, Stream, Width};
 use fxa_job::{Job, UnlockedJob};
 use fxa_processor::{Options, Processor};
 
@@ -46,7 +46,10 @@ fn any_instruction(dice: &mut Dice) -> String {
             fields.push(format!("f{}", dice.below(FRAGMENTS)))
         }
         Immediate::LastIndex => fields.push("1".into()),
-        Immediate::Stream => fields.push(if op.takes_input() { "0" } else { "1" }.into()),
+        Immediate::Stream => {
+            let stream = Stream::ALL.into_iter().find(|&stream| op.may_use(stream));
+            fields.push(stream.unwrap().number().to_string());
+        }
         Immediate::None => {}
     }
     let mut nominal = dice.below(5) as u32;

@@ -130,6 +130,7 @@ fn arguments_input_and_files_go_in_and_come_out_in_order() {
         arguments: vec![b"a.out".into(), b"".into()],
         stdin: Some(vec![0, 255, 10]),
         files: vec![file("empty", b""), file("dir/b", b"\0\xff")],
+        ..Input::default()
     };
     let output = run_everywhere(&program(&text), &input);
     let text = |stream, bytes: &[u8]| Text { stream, bytes: bytes.into() };

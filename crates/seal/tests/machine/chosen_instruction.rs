@@ -128,15 +128,16 @@ fn the_processor_refuses_the_first_step_of_that_attack() {
         .is_ok()
     );
 
-    // The operator can authenticate it only with a key of their own, under which no word decrypts.
-    let forged = UnlockedJob::new(JobKey::draw(&mut dice.0), contents)
-        .lock(identity.public_key(), &mut dice.0);
-    assert!(Processor::load(&forged.unlock(&identity).unwrap(), &Options::default()).is_err());
+    // The operator can authenticate it only with a key of their own, under which no word or chunk decrypts.
+    let own = UnlockedJob::new(JobKey::draw(&mut dice.0), contents);
+    let forged = own.lock(identity.public_key(), &mut dice.0);
+    assert_eq!(forged.unlock(&identity).err(), Some(JobError::Tampered(FileKind::Job)));
+    assert!(Processor::load(&own, &Options::default()).is_err());
 
     // With the user's wrapped key, the tag is wrong, whether it is the user's or the operator's.
     let forged = forged.to_file();
     let forged = FileKind::Job.body(&forged).unwrap();
-    let (header, tag) = (144, forged.len() - 16);
+    let (header, tag) = (144, forged.len() - job.contents().input.len() - 16);
     for tagged in [original, forged] {
         let spliced = [&original[..header], &forged[header..tag], &tagged[tag..]].concat();
         let spliced = Job::from_file(&FileKind::Job.wrap(&spliced)).unwrap();

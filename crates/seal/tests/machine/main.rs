@@ -4,6 +4,7 @@ mod agreement;
 mod behaviour;
 mod checkpoints;
 mod chosen_instruction;
+mod chunks;
 mod opcodes;
 mod secrecy;
 mod streaming;

@@ -20,13 +20,18 @@ fn instructions(job: &UnlockedJob) -> Vec<Instruction<Ciphertext>> {
 
 fn job_words(job: &UnlockedJob) -> Vec<Ciphertext> {
     let JobContents { image, input, .. } = job.contents();
-    let data =
-        [&image.registers, &image.lines].into_iter().chain(&input.0).flat_map(|words| words.iter());
+    let data = [&image.registers, &image.lines].into_iter().flat_map(|words| words.iter());
     instructions(job)
         .into_iter()
         .flat_map(|instruction| instruction.constants)
         .chain(data)
+        .chain(blocks(input))
         .collect()
+}
+
+/// Sixteen bytes from every place in some chunks.
+fn blocks(chunks: &[u8]) -> impl Iterator<Item = Ciphertext> {
+    chunks.array_windows().map(|&block| Ciphertext::from_blocks(&[block]))
 }
 
 /// The words in the registers and in memory, without the addresses.
@@ -90,8 +95,9 @@ fn no_ciphertext_repeats_when_a_job_or_a_checkpoint_runs_twice() {
         for mut processor in [first, Processor::load(&job, &options).unwrap(), resume(), resume()] {
             processor.run();
             let mut words = visible_words(&mut processor);
-            let transcript = processor.finish().unlock(job.key(), OffsetBits::B32).unwrap();
-            words.extend(transcript.output.iter().chain(transcript.ending));
+            // A resumed run repeats what the saved run had encrypted, and adds more than this.
+            let result = processor.finish().to_file();
+            words.extend(blocks(&result[result.len() - 80..]));
             assert!(words.into_iter().all(|word| seen.insert(word)));
         }
     }
@@ -165,7 +171,7 @@ fn a_constant_moved_or_swapped_with_data_is_refused() {
     let text = "mul t0 t1 t2\n mul t0 t1 t2\n exit t0\n.data 0x10000\n.bytes 00000000";
     for bits in OffsetBits::ALL {
         let [job, other] =
-            [1, 2].map(|seed| sealed(&with_width(program(text), bits), &stdin(b"x"), seed));
+            [1, 2].map(|seed| sealed(&with_width(program(text), bits), &stdin(INPUT), seed));
         let is_refused = |change: &dyn Fn(&mut [Instruction<Ciphertext>], &mut JobContents)| {
             let (mut code, mut contents) = (instructions(&job), job.contents().clone());
             change(&mut code, &mut contents);
@@ -187,7 +193,8 @@ fn a_constant_moved_or_swapped_with_data_is_refused() {
         );
         assert!(is_refused(&|code, job| code[0].constants[0] = job.image.lines.get(0).unwrap()));
         assert!(is_refused(&|code, job| code[0].constants[0] = job.image.lines.get(1).unwrap()));
-        assert!(is_refused(&|code, job| code[0].constants[0] = job.input.0[0].get(0).unwrap()));
+        assert!(is_refused(&|code, job| code[0].constants[0] =
+            Ciphertext::from_blocks(&job.input[4..].as_chunks().0[..bits.blocks()])));
         assert!(is_refused(&|code, job| {
             let rest: Vec<_> = job.image.registers.iter().skip(1).collect();
             job.image.registers.clear();

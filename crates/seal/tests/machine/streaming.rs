@@ -1,29 +1,24 @@
-//! Runs whose input and output cross as the program goes.
+//! Runs whose input and output cross a chunk at a time.
 
 use std::cell::RefCell;
-use std::io::{self, Read, Write};
+use std::io::{self, Read};
 
-use fxa_cipher::{Ciphertexts, OffsetBits, Salt};
-use fxa_isa::Stream;
-use fxa_job::{Cause, EncryptedEnding, Ending, Host, UnlockedJob};
-use fxa_processor::{Options, ProcessorError, Stop, run_streaming};
-use fxa_seal::{Console, Input};
+use fxa_cipher::{CHUNK_BYTES, OffsetBits};
+use fxa_job::{Cause, Ending, JobError, JobResult, Pace, Piped, UnlockedJob};
+use fxa_processor::{Options, Processor, ProcessorError, Stop, Streaming};
+use fxa_program::Program;
+use fxa_seal::{File, Input, Receiver, seal_streaming};
 
 use crate::support::*;
 use crate::workload::{INPUT, answer, workload};
 
-fn open_job(bits: OffsetBits) -> UnlockedJob {
-    sealed(&with_width(workload(), bits), &Input { stdin: None, ..Input::default() }, 1)
-}
-
 /// A user who types one byte, and waits for its answer before typing the next.
-#[derive(Clone, Copy)]
-struct Terminal<'a> {
+struct Keyboard<'a> {
     typed: usize,
     screen: &'a RefCell<Vec<u8>>,
 }
 
-impl Read for Terminal<'_> {
+impl Read for Keyboard<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         assert_eq!(self.screen.borrow().len(), self.typed, "the output was not flushed");
         let Some(&byte) = INPUT.get(self.typed) else { return Ok(0) };
@@ -32,99 +27,166 @@ impl Read for Terminal<'_> {
     }
 }
 
-impl Write for Terminal<'_> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.screen.borrow_mut().write(bytes)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
+/// Runs a program whose user is there, and shows its output on `screen`.
+fn converse(
+    program: &Program,
+    options: &Options,
+    keyboard: impl Read,
+    screen: &RefCell<Vec<u8>>,
+) -> Ending {
+    let (input, stdin) = (Input::default(), (keyboard, Pace::Interactive));
+    let (job, chunks) = seal_streaming(program, &input, stdin, &mut Dice::new(1).0).unwrap();
+    let mut show = |_, bytes: &[u8]| io::Write::write_all(&mut *screen.borrow_mut(), bytes);
+    let mut files = io::sink();
+    let mut receiver = Receiver::new(&secret(&job), &mut show, &mut files);
+    let (source, result) = (Box::new(Piped::new(&job, chunks).unwrap()), Box::new(&mut receiver));
+    let mut processor = Streaming::load(&job, options, source, result, Pace::Interactive).unwrap();
+    processor.run().unwrap();
+    processor.finish().unwrap();
+    receiver.finish().unwrap().ending
 }
 
 #[test]
 fn output_is_shown_before_the_run_waits_for_input() {
-    for job in OffsetBits::ALL.map(open_job) {
+    for bits in OffsetBits::ALL {
         for options in configurations() {
-            let (secret, screen, mut stderr) = (secret(&job), RefCell::default(), io::sink());
-            let [mut keyboard, mut display] = [Terminal { typed: 0, screen: &screen }; 2];
-            let mut console = Console::new(&secret, &mut keyboard, &mut display, &mut stderr);
-            assert_eq!(run_streaming(&job, &options, &mut console).unwrap().stop, Stop::Exited);
-            assert_eq!(console.finish().unwrap().ending, answer(INPUT).ending);
+            let (program, screen) = (with_width(workload(), bits), RefCell::default());
+            let keyboard = Keyboard { typed: 0, screen: &screen };
+            assert_eq!(converse(&program, &options, keyboard, &screen), answer(INPUT).ending);
             assert_eq!(screen.into_inner(), answer(INPUT).stdout());
         }
     }
 }
 
 #[test]
-fn streamed_output_is_not_limited() {
-    let (job, input) = (open_job(OffsetBits::B32), INPUT.repeat(300));
-    let (secret, mut stdin, mut stdout, mut stderr) =
-        (secret(&job), &input[..], Vec::new(), io::sink());
-    let mut options = Options::default();
-    options.output_bytes = 10;
-    run_streaming(&job, &options, &mut Console::new(&secret, &mut stdin, &mut stdout, &mut stderr))
-        .unwrap();
-    assert_eq!(stdout, answer(&input).stdout());
-}
-
-#[test]
 fn a_closed_pipe_ends_an_endless_run() {
     let job = sealed(&program("out a0 1\n l:\n b l"), &Input::default(), 1);
-    let (secret, mut stdin, mut stderr) = (secret(&job), io::empty(), io::sink());
-    let mut full: &mut [u8] = &mut [];
-    let mut console = Console::new(&secret, &mut stdin, &mut full, &mut stderr);
-    let outcome = run_streaming(&job, &Options::default(), &mut console);
-    assert!(matches!(outcome, Err(ProcessorError::Host(_))));
+    let (source, full) = (Box::new(job.clone()), Box::new(&mut [0u8; 0][..]));
+    let processor = Streaming::load(&job, &Options::default(), source, full, Pace::Interactive);
+    assert!(matches!(processor.unwrap().run(), Err(ProcessorError::Io(_))));
 }
 
-/// An operator between the user and the processor, who drops one word.
-struct Dropper<'a> {
-    console: Console<'a>,
-    input: Option<usize>,
-    output: Option<usize>,
+/// Copies `from` to standard output in blocks that fit no line and no chunk, and exits with the
+/// number of blocks.
+pub fn copy_blocks(from: i32) -> String {
+    format!(
+        "add t0 zer zer +0x1003d\n add t1 zer zer +3001
+        l{from}:\n read t2 t0 t1 {from}\n beq t2 zer e{from} +0\n write t2 t0 t2 1
+            add a0 a0 zer +1\n b l{from}
+        e{from}:\n"
+    )
 }
 
-fn without(words: &Ciphertexts, dropped: Option<usize>) -> Ciphertexts {
-    let mut rest = Ciphertexts::new(OffsetBits::B32);
-    rest.extend(words.iter().enumerate().filter(|word| Some(word.0) != dropped).map(|word| word.1));
-    rest
+fn copier() -> Program {
+    program(&(copy_blocks(0) + "exit a0"))
 }
 
-impl Host for Dropper<'_> {
-    fn begin(&mut self, salt: &Salt) {
-        self.console.begin(salt);
-    }
+pub fn noise(length: usize, dice: &mut Dice) -> Vec<u8> {
+    let words = std::iter::repeat_with(|| dice.0.word().to_le_bytes());
+    words.flatten().take(length).collect()
+}
 
-    fn input(&mut self, stream: Stream) -> io::Result<Ciphertexts> {
-        Ok(without(&self.console.input(stream)?, self.input.take()))
+#[test]
+fn blocks_cross_lines_and_chunks() {
+    for length in [0, 1, 3001, CHUNK_BYTES, CHUNK_BYTES + 5] {
+        let bytes = noise(length, &mut Dice::new(1));
+        let output = run_everywhere(&copier(), &stdin(&bytes));
+        assert!(output.stdout() == bytes);
+        assert_eq!(output.ending, Ending::Exit(length.div_ceil(3001) as i32));
     }
+}
 
-    fn output(&mut self, words: &Ciphertexts) -> io::Result<()> {
-        self.console.output(&without(words, self.output.take()))
-    }
+/// Gives a few bytes at a time, as a pipe may.
+struct Trickle<'a>(&'a [u8], Dice);
 
-    fn end(&mut self, ending: &EncryptedEnding) -> io::Result<()> {
-        self.console.end(ending)
+impl Read for Trickle<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(&mut buffer[..1 + self.1.below(2000)])
     }
 }
 
 #[test]
-fn a_dropped_word_is_noticed_even_if_it_is_the_last() {
-    let job = open_job(OffsetBits::B32);
-    let ending = |input, output| {
-        let (secret, mut stdin, mut stdout, mut stderr) =
-            (secret(&job), INPUT, io::sink(), io::sink());
-        let console = Console::new(&secret, &mut stdin, &mut stdout, &mut stderr);
-        let mut host = Dropper { console, input, output };
-        run_streaming(&job, &Options::default(), &mut host).ok()?;
-        Some(host.console.finish()?.ending)
+fn a_block_does_not_end_where_a_short_chunk_does() {
+    let (bytes, screen) = (noise(30_010, &mut Dice::new(1)), RefCell::default());
+    let ending = converse(&copier(), &Options::default(), Trickle(&bytes, Dice::new(2)), &screen);
+    assert!(ending == Ending::Exit(10) && screen.into_inner() == bytes);
+}
+
+#[test]
+fn a_block_is_bounded_and_checked_whole() {
+    let ending = |op: &str, address: u32, count: u32| {
+        let text = format!("add t0 zer zer +{address}\n add t1 zer zer +{count}\n {op}\n exit t2");
+        match run_everywhere(&program(&text), &stdin(&[7; 5000])).ending {
+            Ending::Exit(moved) => Ok(moved),
+            Ending::Fault(fault) => Err(fault.cause),
+        }
     };
-    assert_eq!(ending(None, None), Some(answer(INPUT).ending));
-    for dropped in [Some(0), Some(INPUT.len() - 1)] {
-        assert!(
-            matches!(ending(dropped, None), Some(Ending::Fault(fault)) if fault.cause == Cause::Tampered)
+    for op in ["read t2 t0 t1 0", "write t2 t0 t1 1"] {
+        assert_eq!(ending(op, 0x10000, u32::MAX), Ok(4096));
+        assert_eq!(ending(op, 0, 0), Ok(0));
+        assert_eq!(ending(op, 0xbfff_fff0, 16), Ok(16));
+        assert_eq!(ending(op, 0xbfff_fff0, 17), Err(Cause::StackOverflow));
+        assert_eq!(ending(op, 0xffff_ffff, 2), Err(Cause::NullDereference));
+    }
+}
+
+#[test]
+fn a_seek_reaches_any_byte_of_a_stored_stream() {
+    let mut dice = Dice::new(1);
+    let contents = noise(2 * CHUNK_BYTES + 99, &mut dice);
+    let stream = [b"f\0", &(contents.len() as u32).to_le_bytes()[..], &contents].concat();
+    let (mut text, mut expected) = ("add t0 zer zer +0x10000\n".to_owned(), Vec::<u8>::new());
+    for _ in 0..60 {
+        let edge = dice.pick(&[40, CHUNK_BYTES, 2 * CHUNK_BYTES, stream.len(), 1 << 31]);
+        let (position, count) = (edge - 40 + dice.below(80), dice.below(60));
+        text += &format!(
+            "addil d0 zer +{position}\n seek d0 4\n add t1 zer zer +{count}
+            read t2 t0 t1 4\n write t2 t0 t2 1\n"
         );
-        assert_eq!(ending(None, dropped), None);
+        expected.extend(stream.iter().skip(position).take(count));
+    }
+    text += "addil d0 zer -1\n seek d0 4\n in t0 4\n exit t0";
+    let input = Input { files: vec![File { name: "f".into(), contents }], ..Input::default() };
+    let output = run_everywhere(&program(&text), &input);
+    assert_eq!((output.stdout(), output.ending), (expected, Ending::Exit(-1)));
+}
+
+pub fn streaming<'a>(job: &UnlockedJob, result: &'a mut Vec<u8>) -> Streaming<'a> {
+    let (source, result) = (Box::new(job.clone()), Box::new(result));
+    Streaming::load(job, &Options::default(), source, result, Pace::Bulk).unwrap()
+}
+
+#[test]
+fn a_checkpoint_holds_none_of_the_result_that_was_written_and_needs_it_back() {
+    let bytes = noise(20 * CHUNK_BYTES, &mut Dice::new(1));
+    let (job, options) = (sealed(&copier(), &stdin(&bytes), 1), Options::default());
+    let mut earlier = Vec::new();
+    let mut processor = streaming(&job, &mut earlier);
+    assert_eq!(processor.run_for(2000).unwrap(), Stop::StepLimit);
+    let checkpoint = processor.checkpoint().unwrap();
+    // The saved run goes on, so what it has written is more than the checkpoint needs.
+    assert_eq!(processor.run().unwrap(), Stop::Exited);
+    processor.finish().unwrap();
+    assert!(checkpoint.to_file().len() < 3 * CHUNK_BYTES);
+
+    let resume = |mut earlier: &[u8]| {
+        let mut result = Vec::new();
+        let (source, file) = (Box::new(job.clone()), Box::new(&mut result));
+        let mut run = Streaming::resume(&job, (&checkpoint, &mut earlier), &options, source, file)?;
+        run.run()?;
+        run.finish().map(|()| result)
+    };
+    for result in [earlier.clone(), resume(&earlier).unwrap()] {
+        assert!(
+            secret(&job).open(&JobResult::from_file(&result).unwrap()).unwrap().stdout() == bytes
+        );
+    }
+    let mut changed = earlier.clone();
+    changed[1000] ^= 1;
+    let refusals = [resume(&earlier[..1000]).err(), resume(&changed).err()];
+    for refusal in
+        refusals.into_iter().chain([Processor::resume(&job, &checkpoint, &options).err()])
+    {
+        assert!(matches!(refusal, Some(ProcessorError::Job(JobError::EarlierResult(_)))));
     }
 }

@@ -199,5 +199,6 @@ fn a_wrong_key_is_told_from_damage_and_from_tampering() {
     assert_eq!(repaired.unlock(&identity).err(), Some(JobError::Tampered(FileKind::Job)));
 
     let result = Processor::load(&job, &Options::default()).unwrap().finish();
-    assert_eq!(secret(&other).open(&result), Err(JobError::WrongSecret(FileKind::Result)));
+    let refusal = secret(&other).open(&result).unwrap_err().in_memory();
+    assert_eq!(refusal, JobError::WrongSecret(FileKind::Result));
 }

@@ -3,12 +3,14 @@
 use std::ffi::OsString;
 use std::fs::{self, File};
 use std::io::{self, IsTerminal, Read, Write};
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf, absolute};
 
 use anyhow::{Context, Result, bail, ensure};
 use fxa::FileKind;
 use fxa_format::{Access, Existing, StagedFile, write_atomically};
 use zeroize::Zeroizing;
+
+use crate::bulk::{Destination, Named};
 
 /// The name of standard input or standard output.
 pub fn is_standard_stream(path: &Path) -> bool {
@@ -19,12 +21,23 @@ const MAGIC_BYTES: u64 = 8;
 /// Room for any key, so that no buffer that has held one is outgrown and left unwiped.
 const KEY_FILE_BYTES: usize = 4096;
 
-fn read_with<T>(path: &Path, reader: impl FnOnce(&mut dyn Read) -> io::Result<T>) -> Result<T> {
-    if is_standard_stream(path) {
-        return reader(&mut io::stdin()).context("cannot read standard input");
+pub fn cannot_read(path: &Path) -> String {
+    match is_standard_stream(path) {
+        true => "cannot read standard input".to_owned(),
+        false => format!("cannot read `{}`", path.display()),
     }
-    let contents = File::open(path).and_then(|mut file| reader(&mut file));
-    contents.with_context(|| format!("cannot read `{}`", path.display()))
+}
+
+pub fn cannot_use(path: &Path) -> String {
+    format!("cannot use `{}`", path.display())
+}
+
+fn read_with<T>(path: &Path, reader: impl FnOnce(&mut dyn Read) -> io::Result<T>) -> Result<T> {
+    match is_standard_stream(path) {
+        true => reader(&mut io::stdin()),
+        false => File::open(path).and_then(|mut file| reader(&mut file)),
+    }
+    .with_context(|| cannot_read(path))
 }
 
 pub fn read(path: &Path) -> Result<Vec<u8>> {
@@ -41,7 +54,7 @@ pub fn load<T>(path: &Path, from_bytes: fn(&[u8]) -> Result<T, fxa::Error>) -> R
         // Any other file is refused by its start, since it may have no end.
         FileKind::of(&bytes).map(|_| file.read_to_end(&mut bytes)).transpose()
     })?;
-    from_bytes(&bytes).with_context(|| format!("cannot use `{}`", path.display()))
+    from_bytes(&bytes).with_context(|| cannot_use(path))
 }
 
 /// Which of fxa's files this is, if it is one.
@@ -53,7 +66,7 @@ pub fn kind(path: &Path) -> Option<FileKind> {
     FileKind::of(&start)
 }
 
-fn cannot_write(path: &Path) -> String {
+pub fn cannot_write(path: &Path) -> String {
     format!("cannot write `{}`", path.display())
 }
 
@@ -104,22 +117,34 @@ pub fn keep_inputs<'a>(output: &Path, inputs: impl IntoIterator<Item = &'a PathB
     Ok(())
 }
 
-/// Writes a private file and the public one that goes with it. Both reach the disk before either
-/// takes its name.
-pub fn write_pair(private: (&Path, &[u8]), public: (&Path, &[u8]), force: bool) -> Result<()> {
-    ensure!(private.0 != public.0, "`{}` cannot hold both files", private.0.display());
+/// Writes a private file and the public one that goes with it, which `fill` writes. Both reach the
+/// disk before either takes its name. If the public one is a pipe, the private one is in place
+/// before anything goes down it.
+pub fn write_pair(
+    private: (&Path, &[u8]),
+    public: &Path,
+    force: bool,
+    fill: impl FnOnce(Named) -> Result<()>,
+) -> Result<()> {
+    let is_same = absolute(private.0)? == absolute(public)?;
+    ensure!(!is_same, "`{}` cannot hold both files", private.0.display());
     let holds_key = |path| matches!(kind(path), Some(FileKind::Identity | FileKind::Secret));
-    let taken = [(private.0, private.0.exists()), (public.0, holds_key(public.0))];
+    let taken = [(private.0, private.0.exists()), (public, holds_key(public))];
     if let Some((path, _)) = taken.iter().find(|(_, taken)| *taken && !force) {
         bail!("`{}` already exists; give --force to replace it", path.display());
     }
-    let stage = |(path, contents), access| {
-        StagedFile::new(path, contents, access).with_context(|| cannot_write(path))
-    };
-    let staged = (stage(private, Access::Private)?, stage(public, Access::Shared)?);
+    let staged = StagedFile::new(private.0, private.1, Access::Private);
+    let staged = staged.with_context(|| cannot_write(private.0))?;
     let existing = if force { Existing::Replace } else { Existing::Keep };
-    staged.0.commit(existing).with_context(|| cannot_write(private.0))?;
-    staged.1.commit(Existing::Replace).with_context(|| cannot_write(public.0))
+    let commit = || staged.commit(existing).with_context(|| cannot_write(private.0));
+    let public = Destination::replace(public)?;
+    if !public.is_staged() {
+        return commit().and_then(|()| fill(public.writer()?));
+    }
+    fill(public.writer()?)?;
+    public.sync()?;
+    commit()?;
+    public.commit()
 }
 
 /// The file that goes with a job: `NAME.extension` for `NAME.job`.
@@ -133,34 +158,4 @@ pub fn beside_job(job: &Path, extension: &str) -> PathBuf {
 /// `name` with `.extension` added, whatever dots it has already.
 pub fn with_suffix(name: &Path, extension: &str) -> PathBuf {
     OsString::from_iter([name.as_os_str(), ".".as_ref(), extension.as_ref()]).into()
-}
-
-/// Writes a file that a program named. Neither the name nor a symbolic link can lead out of `folder`.
-pub fn write_within(folder: &Path, name: &[u8], contents: &[u8]) -> Result<()> {
-    let name = path_from_bytes(name);
-    let outside = || format!("`{}` would be outside `{}`", name.display(), folder.display());
-    let mut path = folder.to_owned();
-    for component in name.components() {
-        match component {
-            Component::Normal(part) => {
-                fs::create_dir_all(&path).with_context(|| cannot_write(&path))?;
-                path.push(part);
-                ensure!(!path.is_symlink(), "{}: it passes through a symbolic link", outside());
-            }
-            // The program's root is the folder.
-            Component::RootDir | Component::CurDir => {}
-            Component::ParentDir | Component::Prefix(_) => bail!(outside()),
-        }
-    }
-    write(&path, contents)
-}
-
-#[cfg(unix)]
-fn path_from_bytes(name: &[u8]) -> PathBuf {
-    <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(name).into()
-}
-
-#[cfg(not(unix))]
-fn path_from_bytes(name: &[u8]) -> PathBuf {
-    String::from_utf8_lossy(name).into_owned().into()
 }

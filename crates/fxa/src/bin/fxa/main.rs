@@ -1,5 +1,6 @@
 //! The `fxa` command. It compiles, seals and runs only through the library's public interface.
 
+mod bulk;
 mod commands;
 mod dependencies;
 mod files;
@@ -8,6 +9,7 @@ mod harmless;
 mod help;
 mod messages;
 mod options;
+mod out_dir;
 
 use std::ffi::OsString;
 use std::process::ExitCode;

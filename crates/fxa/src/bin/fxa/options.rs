@@ -2,9 +2,8 @@
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
-use std::process::ExitCode;
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Context, Result, bail};
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use fxa::{
@@ -13,7 +12,15 @@ use fxa::{
 };
 
 use crate::gcc_flags::GccFlags;
+use crate::out_dir::OutDir;
 use crate::{files, messages};
+
+/// A result goes to its file as it grows, so this guards only the operator's disk.
+const MAX_OUTPUT: u64 = 16 << 30;
+
+/// A larger input file is read as it is encrypted. The size of a small one may not be its length, as
+/// in `/proc`.
+const SMALL_FILE_BYTES: u64 = 16 << 10;
 
 /// Parses one of `all` by its name.
 fn one_of<T: Copy + Send + Sync>(
@@ -125,7 +132,7 @@ pub struct ExecOptions {
     /// How much memory the program may touch [default: 1G]
     #[arg(long, value_name = "SIZE", value_parser = size)]
     memory: Option<u64>,
-    /// How much output a result may hold [default: 64M]
+    /// How much output a result may hold [default: 16G]
     #[arg(long, value_name = "SIZE", value_parser = size)]
     max_output: Option<u64>,
     /// Stop after this many instructions
@@ -145,7 +152,7 @@ impl ExecOptions {
         options.engine = self.engine;
         options.cache_bytes = self.cache.unwrap_or(options.cache_bytes);
         options.memory_bytes = self.memory.unwrap_or(options.memory_bytes);
-        options.output_bytes = self.max_output.unwrap_or(options.output_bytes);
+        options.output_bytes = self.max_output.unwrap_or(MAX_OUTPUT);
         options.max_steps = self.max_steps;
         options.translate_at_once = self.translate_at_once;
         options
@@ -187,7 +194,13 @@ impl InputOptions {
         let arguments = [name].into_iter().chain(self.arguments.iter().map(OsString::as_os_str));
         let mut input = Input::new().args(arguments.map(|argument| argument.as_encoded_bytes()));
         for path in &self.files {
-            input = input.file(path.as_os_str().as_encoded_bytes(), files::read(path)?);
+            let name = path.as_os_str().as_encoded_bytes();
+            let is_large =
+                |file: std::fs::Metadata| file.is_file() && file.len() > SMALL_FILE_BYTES;
+            input = match !files::is_standard_stream(path) && path.metadata().is_ok_and(is_large) {
+                true => input.file_at(name, path).with_context(|| files::cannot_read(path))?,
+                false => input.file(name, files::read(path)?),
+            };
         }
         if let Some(seed) = self.seed {
             messages::warn("--seed makes the key and the offsets guessable; use it only in tests");
@@ -206,24 +219,8 @@ pub struct OutputOptions {
 }
 
 impl OutputOptions {
-    /// Saves the files, and returns the program's status.
-    pub fn conclude(&self, output: &Output) -> Result<ExitCode> {
-        let mut lost = 0;
-        for (name, contents) in output.files() {
-            let shown = String::from_utf8_lossy(name).escape_debug().to_string();
-            match &self.out_dir {
-                None => messages::warn(format!("the program wrote `{shown}`; --out-dir keeps it")),
-                Some(folder) => {
-                    if let Err(error) = files::write_within(folder, name, contents) {
-                        messages::warn(format!("`{shown}` was not saved: {error:#}"));
-                        lost += 1;
-                    }
-                }
-            }
-        }
-        let status = exit_status(output)?;
-        ensure!(lost == 0, "{lost} of the program's files could not be saved");
-        Ok(ExitCode::from(status as u8))
+    pub fn out_dir(&self) -> OutDir<'_> {
+        OutDir::new(self.out_dir.as_deref())
     }
 }
 

@@ -1,3 +1,4 @@
+use std::io::Write;
 use std::path::PathBuf;
 
 use anyhow::Result;
@@ -21,8 +22,9 @@ impl Keygen {
         let identity = Identity::generate();
         let public_key = identity.public_key();
         let [private, public] = ["key", "pub"].map(|kind| files::with_suffix(&self.output, kind));
-        let pair = ((&*private, &identity.to_bytes()[..]), (&*public, &public_key.to_bytes()[..]));
-        files::write_pair(pair.0, pair.1, self.force)?;
+        files::write_pair((&private, &identity.to_bytes()), &public, self.force, |mut file| {
+            Ok(file.write_all(&public_key.to_bytes())?)
+        })?;
         messages::say(format!("{} is key {}", public.display(), public_key.fingerprint()));
         Ok(())
     }

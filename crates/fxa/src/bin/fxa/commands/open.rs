@@ -2,11 +2,11 @@ use std::io;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use anyhow::Result;
-use fxa::{JobResult, Secret};
+use anyhow::{Context, Result};
+use fxa::{FileKind, Secret};
 
-use crate::files;
 use crate::options::OutputOptions;
+use crate::{bulk, files};
 
 /// Decrypt a result, replay its output, and exit as the program did
 #[derive(clap::Args)]
@@ -23,9 +23,13 @@ pub struct Open {
 
 impl Open {
     pub fn perform(self) -> Result<ExitCode> {
-        let result = files::load(&self.result, JobResult::from_bytes)?;
-        let output = fxa::open(&result, &files::load(&self.secret, Secret::from_bytes)?)?;
-        output.replay(&mut io::stdout().lock(), &mut io::stderr())?;
-        self.output.conclude(&output)
+        let result = bulk::reader_of(FileKind::Result, &self.result)?;
+        let secret = files::load(&self.secret, Secret::from_bytes)?;
+        let (stdout, mut out_dir) = (&mut bulk::stdout()?, self.output.out_dir());
+        match fxa::open_stream(result, &secret, stdout, &mut io::stderr(), &mut out_dir) {
+            Ok(output) => out_dir.conclude(&output),
+            Err(error @ fxa::Error::Io(_)) => Err(error.into()),
+            Err(error) => Err(error).with_context(|| files::cannot_use(&self.result)),
+        }
     }
 }

@@ -6,8 +6,8 @@ use anyhow::Result;
 use fxa::Streams;
 
 use crate::gcc_flags::GccFlags;
-use crate::messages;
 use crate::options::{BuildOptions, ExecOptions, InputOptions, OutputOptions};
+use crate::{bulk, messages};
 
 /// Compile, seal, execute and open a program, with throwaway keys
 #[derive(clap::Args)]
@@ -34,13 +34,14 @@ impl Run {
         let input = self.input.input(&self.sources[0])?;
         let streams = Streams {
             stdin: &mut io::stdin().lock(),
-            stdout: &mut io::stdout().lock(),
+            stdout: &mut bulk::stdout()?,
             stderr: &mut io::stderr(),
         };
-        let run = fxa::run(&program, &input, &self.exec.options(), streams)?;
+        let mut out_dir = self.output.out_dir();
+        let run = fxa::run_stream(&program, &input, &self.exec.options(), streams, &mut out_dir)?;
         if self.exec.stats {
             messages::say(run.stats);
         }
-        self.output.conclude(&run.output)
+        out_dir.conclude(&run.output)
     }
 }

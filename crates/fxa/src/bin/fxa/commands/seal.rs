@@ -1,10 +1,11 @@
+use std::io::{self, Read};
 use std::path::PathBuf;
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail};
 use fxa::PublicKey;
 
-use crate::files;
 use crate::options::{InputOptions, load_program};
+use crate::{bulk, files};
 
 /// Draw new offsets and a new key, and encrypt a program and its input as a job
 #[derive(clap::Args)]
@@ -14,9 +15,12 @@ pub struct Seal {
     /// The public key of the processor that is to run it
     #[arg(long, value_name = "NAME.pub")]
     to: PathBuf,
-    /// Write JOB.job, for the operator, and JOB.secret, which opens the result
+    /// Write JOB.job, for the operator, and JOB.secret, which opens the result; `-` is standard output
     #[arg(short, value_name = "JOB.job")]
     output: PathBuf,
+    /// Write the secret here instead. `-o -` needs it
+    #[arg(long, value_name = "JOB.secret")]
+    secret: Option<PathBuf>,
     /// Replace JOB.secret if it exists. The old job's results can then never be opened
     #[arg(long)]
     force: bool,
@@ -29,11 +33,18 @@ pub struct Seal {
 
 impl Seal {
     pub fn perform(self) -> Result<()> {
-        ensure!(
-            !files::is_standard_stream(&self.output),
-            "`-o` needs a file's name, since the secret is written beside it"
-        );
-        let secret_path = files::beside_job(&self.output, "secret");
+        let is_piped = files::is_standard_stream(&self.output);
+        let secret_path = match &self.secret {
+            Some(path) if files::is_standard_stream(path) => {
+                bail!("`--secret` needs a file's name")
+            }
+            Some(path) => path.clone(),
+            None if is_piped => bail!(
+                "`-o` needs a file's name, since the secret is written beside it; or give `--secret FILE`"
+            ),
+            None => files::beside_job(&self.output, "secret"),
+        };
+        is_piped.then(|| files::check_writable(&self.output)).transpose()?;
         for output in [&self.output, &secret_path] {
             let inputs = [&self.program, &self.to].into_iter().chain(&self.stdin);
             files::keep_inputs(output, inputs.chain(&self.input.files))?;
@@ -41,12 +52,13 @@ impl Seal {
 
         let program = load_program(&self.program)?;
         let processor = files::load(&self.to, PublicKey::from_bytes)?;
-        let mut input = self.input.input(&self.program)?;
-        if let Some(path) = &self.stdin {
-            input = input.stdin(files::read(path)?);
-        }
-        let (job, secret) = fxa::seal(&program, &input, &processor)?;
-        let (secret, job) = (secret.to_bytes(), job.to_bytes());
-        files::write_pair((&secret_path, &secret), (&self.output, &job), self.force)
+        let input = self.input.input(&self.program)?;
+        let stdin: Box<dyn Read> = match &self.stdin {
+            Some(path) => Box::new(bulk::reader(path)?),
+            None => Box::new(io::empty()),
+        };
+        let (job, secret) = fxa::seal_stream(&program, &input, stdin, &processor)?;
+        let secret = (&*secret_path, &secret.to_bytes()[..]);
+        files::write_pair(secret, &self.output, self.force, |file| Ok(job.write_to(file)?))
     }
 }
