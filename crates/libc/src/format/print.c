@@ -26,18 +26,20 @@ static int parse_count_or_star(const char **format, va_list *arguments) {
 [[fxa_conversion("%")]]
 static const char *parse_conversion(const char *format, struct conversion *conversion,
                                     va_list *arguments) {
-    int flags = 0;
-    // The flag ' groups thousands, which the "C" locale does not do.
-    for (int flag; (flag = flag_for(*format)) || *format == '\''; format++)
-        flags |= flag;
-    int width = parse_count_or_star(&format, arguments), precision = NO_PRECISION;
-    if (width < 0) {
-        flags |= LEFT;
-        width = width == INT_MIN ? INT_MAX : -width;
-    }
-    if (*format == '.') {
-        format++;
-        precision = parse_count_or_star(&format, arguments);
+    int flags = 0, width = 0, precision = NO_PRECISION;
+    if (!is_letter(*format)) {
+        // The flag ' groups thousands, which the "C" locale does not do.
+        for (int flag; (flag = flag_for(*format)) || *format == '\''; format++)
+            flags |= flag;
+        width = parse_count_or_star(&format, arguments);
+        if (width < 0) {
+            flags |= LEFT;
+            width = width == INT_MIN ? INT_MAX : -width;
+        }
+        if (*format == '.') {
+            format++;
+            precision = parse_count_or_star(&format, arguments);
+        }
     }
     enum length length = parse_length(&format);
     *conversion = (struct conversion){flags, width, precision < 0 ? NO_PRECISION : precision,
@@ -65,9 +67,9 @@ static void print_integer(struct sink *sink, struct conversion *conversion, uint
         conversion->flags &= ~ZEROS;
     size_t zeros = least > count ? least - count : base == 8 && conversion->flags & ALTERNATE;
     size_t padding = __fxa_open_field(sink, conversion, prefix, zeros + count);
-    __fxa_put_repeated(sink, '0', zeros);
-    __fxa_put(sink, digits, count);
-    __fxa_put_repeated(sink, ' ', padding);
+    put_repeated(sink, '0', zeros);
+    put(sink, digits, count);
+    put_repeated(sink, ' ', padding);
 }
 
 static void print_signed(struct sink *sink, struct conversion *conversion, va_list *arguments) {
@@ -89,8 +91,8 @@ static void print_bytes(struct sink *sink, struct conversion *conversion, const 
     conversion->flags &= ~ZEROS;
     size_t padding =
         __fxa_open_field(sink, conversion, "", sink->wide ? count_characters(bytes, size) : size);
-    __fxa_put(sink, bytes, size);
-    __fxa_put_repeated(sink, ' ', padding);
+    put(sink, bytes, size);
+    put_repeated(sink, ' ', padding);
 }
 
 static void print_string(struct sink *sink, struct conversion *conversion, const char *string) {
@@ -124,8 +126,8 @@ static void print_wide_string(struct sink *sink, struct conversion *conversion,
     conversion->flags &= ~ZEROS;
     size_t padding = __fxa_open_field(sink, conversion, "", length);
     for (size_t i = 0; i < count; i++)
-        __fxa_put(sink, bytes, encode(sink, bytes, string[i]));
-    __fxa_put_repeated(sink, ' ', padding);
+        put(sink, bytes, encode(sink, bytes, string[i]));
+    put_repeated(sink, ' ', padding);
 }
 
 [[fxa_conversion("s")]]
@@ -180,7 +182,7 @@ static bool convert(struct sink *sink, struct conversion *conversion, va_list *a
     case 'n':
         store_integer(va_arg(*arguments, void *), conversion->length, sink->count);
         return true;
-    case '%': __fxa_put(sink, "%", 1); return true;
+    case '%': put(sink, "%", 1); return true;
     default: return false;
     }
     print_unsigned(sink, conversion, base, arguments);
@@ -193,8 +195,11 @@ int __fxa_print(struct sink *sink, const char *format, va_list given) {
     va_copy(arguments, given);
     bool understood = true;
     while (*format && !sink->failed) {
-        const char *percent = strchrnul(format, '%');
-        __fxa_put(sink, format, percent - format);
+        // The text between conversions is mostly too short for strchrnul to pay.
+        const char *percent = format;
+        while (*percent && *percent != '%')
+            percent++;
+        put(sink, format, percent - format);
         if (!*percent)
             break;
         struct conversion conversion;
@@ -203,7 +208,7 @@ int __fxa_print(struct sink *sink, const char *format, va_list given) {
             format++;
         } else {
             // Shown as it was written, so that the mistake can be seen.
-            __fxa_put(sink, percent, format - percent);
+            put(sink, percent, format - percent);
             understood = false;
         }
     }

@@ -33,15 +33,27 @@ void __fxa_print_real(struct sink *sink, struct conversion *conversion, double v
 // The write function of a sink whose target is a FILE.
 bool __fxa_write_to_stream(struct sink *sink, const char *bytes, size_t size);
 
-void __fxa_put(struct sink *sink, const char *bytes, size_t size);
-void __fxa_put_repeated(struct sink *sink, char byte, size_t count);
+// Most pieces of most fields are empty, and cost no call.
+void __fxa_put_some(struct sink *sink, const char *bytes, size_t size);
+void __fxa_put_some_repeated(struct sink *sink, char byte, size_t count);
+
+static inline void put(struct sink *sink, const char *bytes, size_t size) {
+    if (size)
+        __fxa_put_some(sink, bytes, size);
+}
+
+static inline void put_repeated(struct sink *sink, char byte, size_t count) {
+    if (count)
+        __fxa_put_some_repeated(sink, byte, count);
+}
 
 // Writes the padding and the prefix (a sign, "0x") that go before a body of that length.
 // Returns how many spaces go after it.
 size_t __fxa_open_field(struct sink *sink, const struct conversion *conversion, const char *prefix,
                         size_t length);
 
-// Writes digits backwards from `end`, none for zero, and returns the first.
+// Writes digits backwards from `end`, none for zero, and returns the first. The base is ten or a
+// power of two.
 char *__fxa_spell_digits(char *end, uint64_t value, unsigned base, bool upper_case);
 
 static inline char *sign_for(const struct conversion *conversion, bool negative) {

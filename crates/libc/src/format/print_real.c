@@ -33,9 +33,9 @@ static void put_digits(struct sink *sink, const struct layout *layout, int from,
     int zeros = smaller(larger(-from, 0), count);
     from += zeros;
     int present = larger(smaller(layout->count - from, count - zeros), 0);
-    __fxa_put_repeated(sink, '0', zeros);
-    __fxa_put(sink, layout->digits + from, present);
-    __fxa_put_repeated(sink, '0', count - zeros - present);
+    put_repeated(sink, '0', zeros);
+    put(sink, layout->digits + from, present);
+    put_repeated(sink, '0', count - zeros - present);
 }
 
 static void put_number(struct sink *sink, const struct conversion *conversion,
@@ -44,11 +44,11 @@ static void put_number(struct sink *sink, const struct conversion *conversion,
     size_t length = layout->exponent_length + layout->whole + point + layout->places;
     size_t padding = __fxa_open_field(sink, conversion, layout->prefix, length);
     put_digits(sink, layout, layout->first, layout->whole);
-    __fxa_put(sink, ".", point);
+    put(sink, ".", point);
     put_digits(sink, layout, layout->first + layout->whole, layout->places);
-    __fxa_put(sink, layout->exponent + sizeof layout->exponent - layout->exponent_length,
-              layout->exponent_length);
-    __fxa_put_repeated(sink, ' ', padding);
+    put(sink, layout->exponent + sizeof layout->exponent - layout->exponent_length,
+        layout->exponent_length);
+    put_repeated(sink, ' ', padding);
 }
 
 static void lay_out_decimal(struct layout *layout, struct decimal *number,

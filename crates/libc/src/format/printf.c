@@ -1,9 +1,15 @@
 // Formatted output to streams.
+#include "../runtime/blocks.h"
 #include "../stdio/stream.h"
 #include "print.h"
 
 bool __fxa_write_to_stream(struct sink *sink, const char *bytes, size_t size) {
-    return __fxa_stream_write(sink->target, bytes, size) == size;
+    FILE *stream = sink->target;
+    if (stream->channel != &__fxa_standard_output || size >= SHORT_BLOCK)
+        return __fxa_stream_write(stream, bytes, size) == size;
+    for (const char *end = bytes + size; bytes < end; bytes++)
+        __fxa_out(STREAM_STDOUT, *bytes);
+    return true;
 }
 
 // The others call this, not vfprintf, which a program may define in terms of them.

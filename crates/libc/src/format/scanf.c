@@ -14,7 +14,7 @@ int vfscanf(FILE *stream, const char *format, va_list arguments) {
 }
 
 int vsscanf(const char *text, const char *format, va_list arguments) {
-    struct scanner in = scanner_of(fetch_from_string, text);
+    struct scanner in = scanner_of_string(text);
     return __fxa_scan(&in, false, format, arguments);
 }
 

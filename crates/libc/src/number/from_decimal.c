@@ -27,9 +27,10 @@ static bool convert_short(const struct decimal *number, enum precision precision
     int exponent = number->point - number->count, reach = single ? 10 : 22;
     if (number->count > (single ? 7 : 15) || exponent > reach || exponent < -reach)
         return false;
-    double digits = 0;
-    for (int i = 0; i < number->count; i++)
-        digits = digits * 10 + (number->digits[i] - '0');
+    int64_t whole = 0;
+    for (const char *digit = number->digits; digit < number->digits + number->count; digit++)
+        whole = whole * 10 + (*digit - '0');
+    double digits = whole;
     *result = exponent < 0 ? digits / powers[-exponent] : digits * powers[exponent];
     if (single)
         *result = (float)*result;

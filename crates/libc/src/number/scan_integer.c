@@ -22,12 +22,14 @@ uint64_t __fxa_scan_integer(struct scanner *in, int base, uint64_t largest) {
 
     uint64_t magnitude = 0;
     bool too_large = false;
-    for (unsigned digit; (digit = peek_digit(in)) < radix; mark_matched(in)) {
+    size_t start = in->consumed;
+    for (unsigned digit = peek_digit(in); digit < radix; digit = digit_of(advance_and_peek(in))) {
         if (magnitude > UINT64_MAX / 64)
             too_large |= magnitude > (UINT64_MAX - digit) / radix;
         magnitude = magnitude * radix + digit;
-        advance(in);
     }
+    if (in->consumed != start)
+        mark_matched(in);
 
     bool is_signed = largest == INT32_MAX || largest == INT64_MAX;
     uint64_t bound = largest + (is_signed && negative);

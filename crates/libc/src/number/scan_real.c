@@ -34,29 +34,29 @@ static double scan_nan(struct scanner *in) {
 static bool scan_significand(struct scanner *in, unsigned radix, int room, bool any,
                              struct decimal *number) {
     bool after_point = false;
-    number->count = number->point = 0;
-    for (;;) {
-        unsigned digit = peek_digit(in);
-        if (digit < radix) {
-            advance(in);
-            any = true;
-            if (digit || number->count) {
-                number->point += !after_point;
-                if (number->count < room - 1)
-                    number->digits[number->count++] = '0' + digit;
-                else if (digit && number->count < room)
-                    number->digits[number->count++] = '1';
-            } else {
-                number->point -= after_point;
-            }
-        } else if (!after_point && accept(in, '.')) {
+    int count = 0, point = 0;
+    for (int c = peek(in);; c = advance_and_peek(in)) {
+        unsigned digit = digit_of(c);
+        if (digit >= radix) {
+            if (c != '.' || after_point)
+                break;
             after_point = true;
+        } else if (digit || count) {
+            point += !after_point;
+            if (count < room - 1)
+                number->digits[count++] = '0' + digit;
+            else if (digit && count < room)
+                number->digits[count++] = '1';
         } else {
-            return any;
+            point -= after_point;
+            any = true;
         }
-        if (any)
-            mark_matched(in);
     }
+    number->count = count;
+    number->point = point;
+    if (any || count)
+        mark_matched(in);
+    return any || count;
 }
 
 // Returns `initial` plus the exponent that follows the letter, if one does.
@@ -92,7 +92,7 @@ static double scan_magnitude(struct scanner *in, enum precision precision) {
         return scan_infinity(in);
     if (first == 'n')
         return scan_nan(in);
-    bool leading_zero = accept_word(in, "0");
+    bool leading_zero = first == '0' && accept_word(in, "0");
     if (leading_zero && accept(in, 'x'))
         return scan_hexadecimal(in, precision);
     struct decimal number;

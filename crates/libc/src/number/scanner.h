@@ -10,7 +10,8 @@
 enum { END_OF_INPUT = -1, NOT_FETCHED = -2, NOT_A_DIGIT = 36 };
 
 struct scanner {
-    int (*fetch)(struct scanner *); // the character after those consumed, or END_OF_INPUT
+    // Gives the character after those consumed, or END_OF_INPUT. A narrow string needs none.
+    int (*fetch)(struct scanner *);
     const void *source;
     int lookahead;
     size_t consumed;
@@ -22,27 +23,39 @@ static inline struct scanner scanner_of(int (*fetch)(struct scanner *), const vo
     return (struct scanner){fetch, source, NOT_FETCHED, 0, SIZE_MAX, 0};
 }
 
-static inline int fetch_from_string(struct scanner *in) {
-    int c = ((const unsigned char *)in->source)[in->consumed];
-    return c ? c : END_OF_INPUT;
-}
+static inline struct scanner scanner_of_string(const char *text) { return scanner_of(NULL, text); }
 
 static inline int fetch_from_wide_string(struct scanner *in) {
     wchar_t c = ((const wchar_t *)in->source)[in->consumed];
     return c > 0 ? c : END_OF_INPUT;
 }
 
+static inline int fetch_next(struct scanner *in) {
+    if (in->fetch)
+        return in->fetch(in);
+    int c = ((const unsigned char *)in->source)[in->consumed];
+    return c ? c : END_OF_INPUT;
+}
+
 static inline int peek(struct scanner *in) {
     if (in->consumed == in->limit)
         return END_OF_INPUT;
     if (in->lookahead == NOT_FETCHED)
-        in->lookahead = in->fetch(in);
+        in->lookahead = fetch_next(in);
     return in->lookahead;
 }
 
 static inline void advance(struct scanner *in) {
     in->lookahead = NOT_FETCHED;
     in->consumed++;
+}
+
+// Both at once, for the loops over digits.
+__attribute__((always_inline)) static inline int advance_and_peek(struct scanner *in) {
+    if (++in->consumed != in->limit)
+        return in->lookahead = fetch_next(in);
+    in->lookahead = NOT_FETCHED;
+    return END_OF_INPUT;
 }
 
 // Consumes the character if it is next. A lower-case letter stands for both cases.
@@ -56,18 +69,24 @@ static inline bool accept(struct scanner *in, int c) {
 static inline void mark_matched(struct scanner *in) { in->matched = in->consumed; }
 
 static inline void skip_space(struct scanner *in) {
-    while (is_space(peek(in)))
-        advance(in);
+    for (int c = peek(in); is_space(c);)
+        c = advance_and_peek(in);
 }
 
-static inline bool scan_minus(struct scanner *in) { return !accept(in, '+') && accept(in, '-'); }
-
-static inline unsigned peek_digit(struct scanner *in) {
+static inline bool scan_minus(struct scanner *in) {
     int c = peek(in);
+    if (c == '+' || c == '-')
+        advance(in);
+    return c == '-';
+}
+
+static inline unsigned digit_of(int c) {
     if (is_digit(c))
         return c - '0';
     return is_letter(c) ? to_lower(c) - 'a' + 10 : NOT_A_DIGIT;
 }
+
+static inline unsigned peek_digit(struct scanner *in) { return digit_of(peek(in)); }
 
 // An integer type is named by its largest value: that of a signed type has its top bit clear.
 // A number outside the type gives the nearest limit, and sets errno.

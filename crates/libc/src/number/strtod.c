@@ -4,7 +4,7 @@
 #include <wchar.h>
 
 static double parse(const char *text, char **end, enum precision precision) {
-    struct scanner in = scanner_of(fetch_from_string, text);
+    struct scanner in = scanner_of_string(text);
     double value = __fxa_scan_real(&in, precision);
     if (end)
         *end = (char *)text + in.matched;

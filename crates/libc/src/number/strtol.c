@@ -6,7 +6,7 @@
 #include <wchar.h>
 
 static uint64_t parse(const char *text, char **end, int base, uint64_t largest) {
-    struct scanner in = scanner_of(fetch_from_string, text);
+    struct scanner in = scanner_of_string(text);
     uint64_t value = __fxa_scan_integer(&in, base, largest);
     if (end)
         *end = (char *)text + in.matched;

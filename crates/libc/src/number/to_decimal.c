@@ -4,14 +4,27 @@
 
 enum { MAX_WHOLE_LIMBS = 35, MAX_PLACES = -LEAST_EXPONENT };
 
+// The most bits that a fraction can have, and still be multiplied by ten in two words.
+enum { SHORT_FRACTION_BITS = 60 };
+
+static int count_digits(uint64_t value) {
+    int count = 0;
+    for (uint64_t power = 1; power <= value; power *= 10)
+        count++;
+    return count;
+}
+
+static void spell(char *digits, int count, uint64_t value) {
+    for (uint64_t tens; count; value = tens)
+        digits[--count] = '0' + value - 10 * (tens = value / 10);
+}
+
 // Appends nine digits. A zero that would come first moves the point instead.
 static void append_group(struct decimal *number, uint32_t group) {
-    for (uint32_t unit = LIMB_POWER_OF_TEN / 10; unit; group %= unit, unit /= 10) {
-        if (number->count || group >= unit)
-            number->digits[number->count++] = '0' + group / unit;
-        else
-            number->point--;
-    }
+    int count = number->count ? LIMB_DIGITS : count_digits(group);
+    number->point -= LIMB_DIGITS - count;
+    spell(number->digits + number->count, count, group);
+    number->count += count;
 }
 
 static void append_whole_part(struct decimal *number, struct bignum *whole) {
@@ -61,8 +74,30 @@ static void round_to(struct decimal *number, int kept, bool more) {
     }
 }
 
-void __fxa_to_decimal(struct decimal *result, double x, int digits, enum counting counting) {
-    struct binary parts = unpack(x);
+// Most numbers that are printed need no bignum, and only a few digits of their fraction.
+static void convert_short(struct decimal *result, uint64_t significand, int fraction_bits,
+                          int digits, enum counting counting) {
+    uint64_t mask = (1ull << fraction_bits) - 1, fraction = significand & mask;
+    int count = count_digits(significand >> fraction_bits), point = count;
+    spell(result->digits, count, significand >> fraction_bits);
+    int kept = digits + (counting == DECIMAL_PLACES ? point : 0);
+    for (; fraction && count <= kept; fraction &= mask) {
+        fraction *= 10;
+        int digit = fraction >> fraction_bits;
+        if (count || digit) {
+            result->digits[count++] = '0' + digit;
+        } else {
+            point--;
+            kept -= counting == DECIMAL_PLACES;
+        }
+    }
+    result->count = count;
+    result->point = point;
+    round_to(result, kept, fraction);
+}
+
+static void convert_long(struct decimal *result, struct binary parts, int digits,
+                         enum counting counting) {
     int fraction_bits = parts.exponent < 0 ? -parts.exponent : 0;
     uint64_t whole = fraction_bits < 64 ? parts.significand >> fraction_bits : 0;
     struct bignum rest;
@@ -74,8 +109,6 @@ void __fxa_to_decimal(struct decimal *result, double x, int digits, enum countin
     int limbs = (fraction_bits + 31) / 32;
     bignum_set(&rest, parts.significand - (whole << fraction_bits % 64));
     __fxa_bignum_shift_left(&rest, 32 * limbs - fraction_bits);
-    if (digits > MAX_PLACES)
-        digits = MAX_PLACES;
     for (;;) {
         int kept = digits + (counting == DECIMAL_PLACES ? result->point : 0);
         if (!rest.count || result->count > kept) {
@@ -84,6 +117,16 @@ void __fxa_to_decimal(struct decimal *result, double x, int digits, enum countin
         }
         append_group(result, next_group(&rest, limbs));
     }
+}
+
+void __fxa_to_decimal(struct decimal *result, double x, int digits, enum counting counting) {
+    struct binary parts = unpack(x);
+    if (digits > MAX_PLACES)
+        digits = MAX_PLACES;
+    if (parts.exponent <= 0 && parts.exponent >= -SHORT_FRACTION_BITS)
+        convert_short(result, parts.significand, -parts.exponent, digits, counting);
+    else
+        convert_long(result, parts, digits, counting);
     if (!result->count)
         result->point = 1;
 }
