@@ -152,11 +152,11 @@ impl Rewriter<'_> {
 
     fn address(&self, block: Block, value: Operand) -> Address {
         // The verdict has seen to it that either all of them are protected or none is.
-        let targets =
-            self.analysis.fact(self.id, block, value).targets.into_iter().filter_map(|target| {
-                let home = self.statics.get(&self.analysis.objects[target.object].home)?;
-                Some((*home, target.positions))
-            });
+        let reached = self.analysis.fact(self.id, block, value).targets;
+        let targets = reached.iter().filter_map(|target| {
+            let home = self.statics.get(&self.analysis.objects[target.object].home)?;
+            Some((*home, target.positions.clone()))
+        });
         Address { value, targets: Some(Vec::from_iter(targets)).filter(|all| !all.is_empty()) }
     }
 

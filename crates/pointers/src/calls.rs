@@ -169,9 +169,7 @@ impl Solver<'_> {
         match model {
             Some(Model::Allocator(Some(blocks))) => {
                 let size = size.min(UNBOUNDED.into()) as u32;
-                let object =
-                    self.object(Home::Allocated(callee), &fxa_ir::Object::opaque(0, 1), true);
-                let object = object.expect("allocated blocks are followed");
+                let object = self.allocated(callee);
                 let known = &mut self.found.objects[object].object.size;
                 self.revisions += usize::from(size > *known);
                 *known = size.max(*known);

@@ -145,7 +145,7 @@ impl Analysis {
                 Relation::Eq | Relation::Ne => return,
             };
             let cut = |at: &crate::Positions| at.between(low, high).unwrap_or_else(|| at.clone());
-            fact.targets[0] = fact.targets[0].moved(cut);
+            fact.targets = fact.targets.iter().map(|only| only.moved(cut)).collect();
         }
     }
 

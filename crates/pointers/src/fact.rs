@@ -4,44 +4,10 @@ use fxa_ir::Width;
 use fxa_isa::memory_map;
 
 use crate::members;
-use crate::{ObjectId, Objects, Positions, Range};
+use crate::{ObjectId, Objects, Positions, Range, Target, Targets};
 
-/// Some places in one object.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Target {
-    /// The object.
-    pub object: ObjectId,
-    /// Every position that it may be.
-    pub positions: Positions,
-    /// The positions that it has if no pointer leaves its array. Nothing proves that, so a client
-    /// that relies on it must check at run time.
-    pub expected: Positions,
-}
-
-impl Target {
-    pub(crate) fn new(object: ObjectId, positions: Positions) -> Self {
-        Self { object, expected: positions.clone(), positions }
-    }
-
-    /// Both sets of positions, after the same move.
-    pub fn moved(&self, by: impl Fn(&Positions) -> Positions) -> Self {
-        Self { object: self.object, positions: by(&self.positions), expected: by(&self.expected) }
-    }
-}
-
-/// Adds `other` to `targets`. Both are in ascending order of object.
-pub(crate) fn include(targets: &mut Vec<Target>, other: &[Target]) {
-    for target in other {
-        match targets.binary_search_by_key(&target.object, |known| known.object) {
-            Ok(at) => {
-                let known = &mut targets[at];
-                known.positions = known.positions.joined(&target.positions);
-                known.expected = known.expected.joined(&target.expected);
-            }
-            Err(at) => targets.insert(at, target.clone()),
-        }
-    }
-}
+/// A number that is computed from the addresses of more objects than this may point to any.
+const MOST_ORIGINS: usize = 16;
 
 /// A value is one of `numbers`, or the address of one of `targets`. The default is neither: what is
 /// known of a value that nothing has given yet.
@@ -50,14 +16,17 @@ pub struct Fact {
     /// The numbers that it may be. Null is one.
     pub numbers: Option<Range>,
     /// In ascending order of object.
-    pub targets: Vec<Target>,
+    pub targets: Targets,
     /// Whether the number may be an address that the analysis lost sight of. An access through it may
     /// then reach any exposed object.
     pub is_untracked: bool,
     /// The addresses that the number was computed from, which is where it is expected to point.
-    pub(crate) origins: Vec<Target>,
-    /// Whether it may also have been made from no address at all, as by a branch for each bit.
+    pub(crate) origins: Targets,
+    /// Whether it may also have been made from no address at all, as by a branch for each bit. It is
+    /// then expected nowhere in particular, and no origins are kept.
     pub(crate) lacks_origin: bool,
+    /// Whether it may have been computed from an address that is followed.
+    pub(crate) is_derived: bool,
 }
 
 impl Fact {
@@ -68,11 +37,11 @@ impl Fact {
 
     /// Any number, and so any exposed address.
     pub fn unknown(width: Width) -> Self {
-        Self::computed(Range::any(width), Vec::new())
+        Self::computed(Range::any(width), Targets::default())
     }
 
     /// The result of arithmetic, which may be an address if it is large enough.
-    pub(crate) fn computed(range: Range, origins: Vec<Target>) -> Self {
+    pub(crate) fn computed(range: Range, origins: Targets) -> Self {
         let is_untracked = may_be_address(range);
         Self {
             is_untracked,
@@ -84,7 +53,7 @@ impl Fact {
 
     pub(crate) fn address(object: ObjectId, position: i32) -> Self {
         let target = Target::new(object, Positions::exactly(position.into()));
-        Self { targets: vec![target], ..Self::default() }
+        Self { targets: [target].into_iter().collect(), ..Self::default() }
     }
 
     /// The numbers that it may be, addresses among them.
@@ -109,25 +78,28 @@ impl Fact {
 
     /// Whether it is, or was computed from, an address that is followed.
     pub(crate) fn has_provenance(&self) -> bool {
-        !self.targets.is_empty() || !self.origins.is_empty()
+        !self.targets.is_empty() || self.is_derived
     }
 
     /// A number of `range` that is made from these values, and is expected to point to `origins`.
     pub(crate) fn made_from<'a>(
         range: Range,
-        origins: Vec<Target>,
+        origins: Targets,
         parts: impl IntoIterator<Item = &'a Self>,
     ) -> Self {
         let mut made = Self::computed(range, origins);
-        made.lacks_origin |=
-            parts.into_iter().any(|part| part.lacks_origin && part.has_provenance());
+        for part in parts.into_iter().filter(|part| part.has_provenance()) {
+            made.lacks_origin |= part.lacks_origin;
+            made.is_derived = true;
+        }
+        made.trim_origins();
         made
     }
 
     /// Its targets and its origins together.
-    pub(crate) fn provenance(&self) -> Vec<Target> {
+    pub(crate) fn provenance(&self) -> Targets {
         let mut all = self.origins.clone();
-        include(&mut all, &self.targets);
+        all.include(&self.targets);
         all
     }
 
@@ -139,6 +111,7 @@ impl Fact {
             targets: self.targets.iter().map(&by).collect(),
             is_untracked: self.is_untracked,
             lacks_origin: self.lacks_origin,
+            is_derived: self.is_derived,
             origins: self.origins.iter().map(&by).collect(),
         }
     }
@@ -157,8 +130,19 @@ impl Fact {
         };
         self.is_untracked |= other.is_untracked;
         self.lacks_origin |= other.lacks_origin;
-        include(&mut self.targets, &other.targets);
-        include(&mut self.origins, &other.origins);
+        self.targets.include(&other.targets);
+        self.is_derived |= other.is_derived;
+        if !self.lacks_origin {
+            self.origins.include(&other.origins);
+        }
+        self.trim_origins();
+    }
+
+    fn trim_origins(&mut self) {
+        self.lacks_origin |= self.origins.len() > MOST_ORIGINS;
+        if self.lacks_origin {
+            self.origins = Targets::default();
+        }
     }
 
     /// Jumps ahead from `earlier`, which it has grown from, so that a loop settles.
@@ -168,9 +152,10 @@ impl Fact {
         }
         let lists = [(&mut self.targets, &earlier.targets), (&mut self.origins, &earlier.origins)];
         for (targets, earlier) in lists {
-            for earlier in earlier {
-                let at = targets.partition_point(|target| target.object < earlier.object);
-                let Target { object, positions, expected } = &mut targets[at];
+            for earlier in earlier.iter() {
+                let at = targets.binary_search_by_key(&earlier.object, |target| target.object);
+                let Some(at) = at.ok().filter(|&at| targets[at] != *earlier) else { continue };
+                let Target { object, positions, expected } = targets.get_mut(at);
                 if *positions != earlier.positions {
                     *positions = earlier.positions.widened(positions);
                 }

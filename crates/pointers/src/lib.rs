@@ -22,7 +22,7 @@
 //!
 //! | Module | Holds |
 //! |---|---|
-//! | `range`, `arithmetic`, `positions`, `fact` | what is known of a value |
+//! | `range`, `arithmetic`, `positions`, `targets`, `fact` | what is known of a value |
 //! | `members` | where a pointer is *expected* to stay, which is a hint and no proof |
 //! | `transfer`, `conditions`, `memory`, `calls` | what instructions, branches, accesses and calls do to that |
 //! | `solver` | the search for a fixed point |
@@ -38,6 +38,7 @@ mod positions;
 mod print;
 mod range;
 mod solver;
+mod targets;
 mod transfer;
 
 use std::collections::BTreeSet;
@@ -48,13 +49,14 @@ use fxa_ir::{Block, Inst, Location, Module, Slot, Symbol, Value};
 use rustc_hash::FxHashMap;
 
 use crate::conditions::Layout;
+pub use crate::fact::Fact;
 use crate::fact::Join;
-pub use crate::fact::{Fact, Target};
 pub use crate::members::walked;
 use crate::memory::Contents;
 pub use crate::objects::{Exposure, Home, ObjectId, Objects, Tracked, UNBOUNDED};
 pub use crate::positions::{Axis, Positions, gcd};
 pub use crate::range::{Bounds, Range};
+pub use crate::targets::{Target, Targets};
 
 /// What the pass that asks for the analysis has to say.
 pub trait Client {

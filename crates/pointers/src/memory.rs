@@ -1,11 +1,11 @@
 //! All that is ever stored in each object. The order of stores is not followed.
 
 use fxa_ir::{Data, LoadKind, Location, Size, Width};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::fact::{Join, include};
+use crate::fact::Join;
 use crate::solver::{PATIENCE, Solver};
-use crate::{ContextId, Exposure, Fact, Home, ObjectId, Positions, Range, Target};
+use crate::{ContextId, Exposure, Fact, Home, ObjectId, Positions, Range, Target, Targets};
 
 /// A load from more places of static data than this may give any number.
 const MOST_PLACES_READ: i64 = 1 << 12;
@@ -27,6 +27,8 @@ pub struct Contents {
     pub cells: Vec<Cell>,
     /// The contexts to evaluate again when the cells change.
     readers: FxHashSet<ContextId>,
+    /// What each load has given since the cells last changed.
+    loads: FxHashMap<(Positions, LoadKind), Fact>,
 }
 
 impl Solver<'_> {
@@ -54,7 +56,7 @@ impl Solver<'_> {
     }
 
     /// The objects that an access is followed to. The caller deals with other exposed ones.
-    fn followed_targets(address: &Fact) -> Vec<Target> {
+    fn followed_targets(address: &Fact) -> Targets {
         if address.is_untracked { address.provenance() } else { address.targets.clone() }
     }
 
@@ -71,10 +73,16 @@ impl Solver<'_> {
         }
         self.reads_exposed |= address.is_untracked;
         let mut may_be_anything = address.is_untracked;
-        for Target { object, positions, .. } in Self::followed_targets(address) {
-            self.found.contents[object].readers.insert(reader);
+        for &Target { object, ref positions, .. } in Self::followed_targets(address).iter() {
+            let contents = &mut self.found.contents[object];
+            contents.readers.insert(reader);
+            let known = contents.loads.get(&(positions.clone(), kind)).cloned();
             may_be_anything |= self.writes_exposed && self.found.objects[object].exposure.is_some();
-            loaded.include(&self.read(object, &positions, kind, at));
+            loaded.include(&known.unwrap_or_else(|| {
+                let fact = self.read(object, positions, kind, at);
+                self.found.contents[object].loads.insert((positions.clone(), kind), fact.clone());
+                fact
+            }));
         }
         if may_be_anything {
             loaded.include(&Fact::unknown(width));
@@ -110,8 +118,9 @@ impl Solver<'_> {
                 is_partly_cleared = true;
             } else {
                 is_mixed = true;
-                include(&mut parts.targets, &stored.targets);
-                include(&mut parts.origins, &stored.origins);
+                parts.targets.include(&stored.targets);
+                parts.origins.include(&stored.origins);
+                parts.is_derived |= stored.is_derived;
                 parts.lacks_origin |=
                     stored.lacks_origin && (stored.has_provenance() || cell.bytes >= 4);
             }
@@ -123,7 +132,7 @@ impl Solver<'_> {
         }
         if is_mixed {
             // The load may put together bytes of several stores, so addresses are taken apart.
-            include(&mut parts.targets, &loaded.targets);
+            parts.targets.include(&loaded.targets);
             self.expose(&parts, Exposure::Arithmetic, at);
             loaded.include(&Fact::made_from(Range::any(width), parts.provenance(), [&parts]));
         }
@@ -153,16 +162,16 @@ impl Solver<'_> {
             let part = Fact::made_from(Range::any(Width::Word), value.provenance(), [value]);
             return self.store(address, size, &part, source, at);
         }
-        for target in Self::followed_targets(address) {
+        for target in Self::followed_targets(address).iter() {
             if self.found.objects[target.object].is_writable {
-                self.record(target, size.bytes(), value, source);
+                self.record(target.clone(), size.bytes(), value, source);
             }
         }
     }
 
     pub fn record(&mut self, target: Target, bytes: u32, value: &Fact, source: u64) {
         let Target { object, positions, .. } = target;
-        let Contents { cells, readers } = &mut self.found.contents[object];
+        let Contents { cells, readers, loads } = &mut self.found.contents[object];
         let known =
             cells.iter().rposition(|cell| cell.bytes == bytes && cell.positions == positions);
         let at = known.unwrap_or_else(|| {
@@ -172,7 +181,9 @@ impl Solver<'_> {
         let widen =
             |grown: &mut Fact, earlier: &Fact| grown.widen(earlier, &[], &self.found.objects);
         if cells[at].stored.absorb(value, source, PATIENCE, widen) {
-            self.pending.extend(readers.iter().copied());
+            // Each will note itself again as it reads.
+            self.pending.extend(readers.drain());
+            loads.clear();
         }
     }
 

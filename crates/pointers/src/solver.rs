@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use fxa_ir::{
-    Block, Definition, Function, Module, Object, Operand, Operation, Symbol, Terminator, Value,
-    Width,
+    Block, Definition, Function, Location, Module, Object, Operand, Operation, Symbol, Terminator,
+    Value, Width,
 };
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -23,6 +23,7 @@ use crate::{
 pub const PATIENCE: u8 = 5;
 /// The same along the edge that closes a loop.
 const LOOP_PATIENCE: u8 = 1;
+const MOST_ALLOCATIONS_APART: usize = 48;
 
 pub struct Solver<'a> {
     pub module: &'a Module,
@@ -42,6 +43,9 @@ pub struct Solver<'a> {
     pub writes_exposed: bool,
     /// How often a context has turned out recursive, or an allocated block larger.
     pub revisions: usize,
+    /// The latest object for each call in the user's code that allocates, and how many contexts do.
+    by_site: FxHashMap<Option<Location>, ObjectId>,
+    allocations: usize,
 }
 
 /// Names an instruction or an edge as a source of a join. A clash only widens a little sooner.
@@ -68,6 +72,8 @@ impl Analysis {
             reads_exposed: false,
             writes_exposed: false,
             revisions: 0,
+            by_site: FxHashMap::default(),
+            allocations: 0,
         };
         solver.add_static_objects();
         solver.add_root(module.entry.expect("the program is linked"));
@@ -103,6 +109,28 @@ impl Solver<'_> {
         })
     }
 
+    /// The object for the blocks of one context of an allocator. Every access through a pointer costs
+    /// time for each object that it may reach, so past some number they share by their callers.
+    pub fn allocated(&mut self, id: ContextId) -> ObjectId {
+        if let Some(known) = self.found.object_at(Home::Allocated(id)) {
+            return known;
+        }
+        let contexts = &self.found.contexts;
+        let path = std::iter::successors(contexts[id].call, |&(caller, _)| contexts[caller].call);
+        let is_outside =
+            |&(caller, _): &(ContextId, _)| !self.module.is_library(contexts[caller].function);
+        let site = path.filter(is_outside).map(|(_, at)| at).next();
+        let shared = self.by_site.get(&site).filter(|_| self.allocations >= MOST_ALLOCATIONS_APART);
+        let object = shared.copied().unwrap_or_else(|| {
+            let (home, object) = (Home::Allocated(id), Object::opaque(0, 1));
+            self.found.objects.push(Tracked { home, object, is_writable: true, exposure: None })
+        });
+        self.allocations += 1;
+        self.by_site.insert(site, object);
+        self.found.by_home.insert(Home::Allocated(id), object);
+        object
+    }
+
     fn add_static_objects(&mut self) {
         let symbols = self.module.reachable();
         for &symbol in &symbols {
@@ -136,8 +164,9 @@ impl Solver<'_> {
             |this: &Self| (this.found.exposed.len(), this.writes_exposed, this.revisions);
         let mut assumed = assumptions(self);
         while self.found.overflow.is_none() {
-            while let Some(&id) = self.pending.first() {
-                self.evaluate(id);
+            // In rounds, so that many changes to memory cost its readers one evaluation.
+            while !self.pending.is_empty() && self.found.overflow.is_none() {
+                self.pending.clone().into_iter().for_each(|id| self.evaluate(id));
             }
             // Any load or comparison may rest on what is exposed, recursive or how large, so a change there
             // means going through everything again. Such changes come in few batches.

@@ -3,9 +3,9 @@
 use fxa_ir::{Inst, InstKind, Location, Operand, Operation, Relation, Width};
 use smallvec::SmallVec;
 
-use crate::fact::{include, may_be_address};
+use crate::fact::may_be_address;
 use crate::solver::{Solver, source};
-use crate::{ContextId, Exposure, Fact, Home, Positions, Range, Site, Target, members};
+use crate::{ContextId, Exposure, Fact, Home, Positions, Range, Site, Target, Targets, members};
 
 /// A mask below this only tests an address's alignment.
 const ALIGNMENT_MASKS: i128 = 4096;
@@ -115,7 +115,7 @@ impl Solver<'_> {
         let widths = operation.operands().iter().map(|scalar| scalar.width());
         let ranges: SmallVec<[_; 3]> =
             operands.iter().zip(widths).map(|(fact, width)| fact.range(width)).collect();
-        let mut origins = Vec::new();
+        let mut origins = Targets::default();
         // A mask that tests alignment leaves too little of an address to expose it.
         let tests_alignment = operation == Operation::And
             && ranges.iter().any(|mask| mask.unsigned().1 < ALIGNMENT_MASKS);
@@ -123,14 +123,15 @@ impl Solver<'_> {
             if !tests_alignment {
                 self.expose(operand, Exposure::Arithmetic, at);
             }
-            include(&mut origins, &self.anywhere_in(operand));
+            origins.include(&self.anywhere_in(operand));
         }
         Fact::made_from(Range::computed(operation, &ranges), origins, operands)
     }
 
     /// Any place in the exposed objects that `fact` comes from.
-    fn anywhere_in(&self, fact: &Fact) -> Vec<Target> {
-        let objects = fact.provenance().into_iter().map(|target| target.object);
+    fn anywhere_in(&self, fact: &Fact) -> Targets {
+        let provenance = fact.provenance();
+        let objects = provenance.iter().map(|target| target.object);
         let exposed = objects.filter(|&object| self.found.objects[object].exposure.is_some());
         exposed.map(|object| Target::new(object, Positions::anywhere())).collect()
     }
@@ -160,9 +161,12 @@ impl Solver<'_> {
         // An address can also come in as the index: added to null, or as the distance between two
         // objects. A small index is only a hash of one.
         self.expose(index, Exposure::Arithmetic, at);
-        let origins = self.anywhere_in(index);
-        if may_be_address(bytes) && (base.bits().is_some() || !origins.is_empty()) {
-            moved.include(&Fact::computed(Range::any(Width::Word), origins));
+        if may_be_address(bytes) && (base.bits().is_some() || index.has_provenance()) {
+            moved.include(&Fact::made_from(
+                Range::any(Width::Word),
+                self.anywhere_in(index),
+                [index],
+            ));
         }
         moved
     }

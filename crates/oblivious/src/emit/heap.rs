@@ -31,6 +31,22 @@ impl Emitter<'_, '_> {
         })
     }
 
+    /// A range that holds two. One with no block is null to null.
+    pub(super) fn widened(
+        &mut self,
+        [low, high]: [Operand; 2],
+        [start, end]: [Operand; 2],
+    ) -> [Operand; 2] {
+        // Negated, the lowest address is the largest, and null is less than any.
+        let [low, start] =
+            [low, start].map(|address| self.compute(Operation::Sub, &[Operand::Word(0), address]));
+        let lowest = self.choose(Comparison::GtU, low, start);
+        [
+            self.compute(Operation::Sub, &[Operand::Word(0), lowest]),
+            self.choose(Comparison::GtU, high, end),
+        ]
+    }
+
     /// Calls an allocator, and widens the range of its object.
     pub(super) fn allocate(
         &mut self,
@@ -42,15 +58,10 @@ impl Emitter<'_, '_> {
         let block =
             library::call(&mut self.builder, allocator, &[size, alignment], Some(Width::Word))
                 .expect("an address");
-        let [low, high] = self.allocated_range(object);
-        // Negated, the lowest address is the largest, and null is less than any.
-        let negated =
-            [low, block].map(|address| self.compute(Operation::Sub, &[Operand::Word(0), address]));
-        let lowest = self.choose(Comparison::GtU, negated[0], negated[1]);
-        let low = self.compute(Operation::Sub, &[Operand::Word(0), lowest]);
         let end = self.compute(Operation::Add, &[block, size]);
         let end = self.builder.select(block, end, block);
-        let (high, home) = (self.choose(Comparison::GtU, high, end), self.program.home(object));
+        let (range, home) = (self.allocated_range(object), self.program.home(object));
+        let [low, high] = self.widened(range, [block, end]);
         for (position, address) in [(0, low), (4, high)] {
             self.builder.effect(InstKind::store(
                 Space::Public,

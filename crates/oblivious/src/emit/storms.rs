@@ -65,16 +65,20 @@ impl Emitter<'_, '_> {
             self.note_storm(Some(positions.count()));
             return vec![Region { start, positions, repeats: None }];
         }
-        let mut regions = Vec::new();
+        let is_allocated =
+            |place: &&Reached| matches!(objects[place.object].home, Home::Allocated(_));
+        let (blocks, places): (Vec<_>, Vec<_>) = places.into_iter().partition(is_allocated);
+        // The blocks of many objects lie among each other, so one sweep over all of them costs least.
+        let together = if blocks.len() > 2 { blocks.len() } else { 1 };
+        let mut regions =
+            Vec::from_iter(blocks.chunks(together).map(|all| self.blocks_of(all, access.bytes)));
         for place in places {
-            match objects[place.object].home {
-                Home::Allocated(_) => regions.push(self.blocks_of(place, access.bytes)),
-                _ if self.secrets.can_have_home(place.object) => {
-                    let (home, size) =
-                        (self.program.home(place.object), objects[place.object].object.size);
-                    regions.extend(Region::in_object(home, size, &place.positions));
-                }
-                _ => self.refuse_here(Problem::RecursiveLocal, cause),
+            if self.secrets.can_have_home(place.object) {
+                let (home, size) =
+                    (self.program.home(place.object), objects[place.object].object.size);
+                regions.extend(Region::in_object(home, size, &place.positions));
+            } else {
+                self.refuse_here(Problem::RecursiveLocal, cause);
             }
         }
         let count = |region: &Region| region.repeats.is_none().then(|| region.positions.count());
@@ -82,11 +86,18 @@ impl Emitter<'_, '_> {
         regions
     }
 
-    /// Every place in all the blocks of an allocated object.
-    fn blocks_of(&mut self, place: &Reached, bytes: u32) -> Region {
-        let [low, high] = self.allocated_range(place.object);
-        let stride = gcd(place.positions.step(), BLOCK_ALIGNMENT.into());
-        let first = place.positions.first().rem_euclid(stride);
+    /// Every place in all the blocks of some allocated objects.
+    fn blocks_of(&mut self, places: &[&Reached], bytes: u32) -> Region {
+        let [mut low, mut high] = self.allocated_range(places[0].object);
+        let (first, mut stride) = (places[0].positions.first(), i64::from(BLOCK_ALIGNMENT));
+        for place in places {
+            stride = gcd(gcd(stride, place.positions.step()), place.positions.first() - first);
+        }
+        for place in &places[1..] {
+            let range = self.allocated_range(place.object);
+            [low, high] = self.widened([low, high], range);
+        }
+        let first = first.rem_euclid(stride);
         let room = self.compute(Operation::Sub, &[high, low]);
         let room = self.builder.displace(room, (stride - first) as i32 - bytes as i32);
         let count = self.compute(Operation::Div, &[room, Operand::Word(stride as u32)]);

@@ -17,6 +17,8 @@ pub struct Access {
     pub reach: Vec<Reached>,
     /// Whether it may be outside its objects while the guard is off, as when a loop runs on.
     pub may_stray: bool,
+    /// For a store, the most secret value that it has stored so far.
+    stored: Secrecy,
 }
 
 /// A secret that is stored at some positions of an object.
@@ -116,7 +118,8 @@ impl Secrets<'_> {
                 !is_certain && !self.trusted.contains(it.object)
             };
             let may_stray = !pointer.is_address() || reach.iter().any(strays);
-            accesses.insert(site, Access { address, bytes, reach, may_stray });
+            accesses
+                .insert(site, Access { address, bytes, reach, may_stray, stored: Secrecy::Public });
         }
         (accesses, constants)
     }
@@ -211,6 +214,9 @@ impl Secrets<'_> {
         let (mut loaded, mut has_overruns) = (Secrecy::Public, false);
         for (place, stored, overlap) in self.overlapping(access) {
             has_overruns |= overlap == Overlap::Unexpected;
+            if matches!(loaded, Secrecy::Secret(_)) {
+                break;
+            }
             if overlap == Overlap::Expected || !self.may_check(place.object) {
                 let is_whole = stored.bytes == access.bytes
                     && place.positions.lines_up_with(&stored.place.positions, access.bytes);
@@ -230,7 +236,11 @@ impl Secrets<'_> {
         // Part of a word cannot tell a byte from the end of the input, and memory keeps no ceiling.
         let keeps_shadow = matches!(value, Secrecy::ByteOrEnd(_)) && bytes == 4;
         let value = value.tainted(chosen.or(value.cause().filter(|_| !keeps_shadow)));
-        for place in access.reach.iter().filter(|_| value != Secrecy::Public) {
+        let access = self.instances[id].accesses.get_mut(&site).expect("it was surveyed");
+        if !access.stored.include(value) {
+            return;
+        }
+        for place in &access.reach {
             let step = || Step::Stored(self.pointers.objects[place.object].object.name.clone());
             let secrecy = value.through(|cause| self.causes.add(step(), at, Some(cause)));
             let stored = &mut self.stored[place.object];

@@ -32,6 +32,12 @@ impl Secrets<'_> {
                 continue;
             }
             for (index, inst) in data.insts.iter().enumerate() {
+                // A value that is wholly secret has nothing more to learn, but a callee may have.
+                let is_final =
+                    |value| matches!(self.instances[id].values[value], Secrecy::Secret(_));
+                if inst.result.is_some_and(is_final) && !matches!(inst.kind, InstKind::Call(_)) {
+                    continue;
+                }
                 let secrecy = self.inst(module, id, (block, index), inst);
                 inst.result.into_iter().for_each(|result| self.raise(id, result, secrecy));
             }
