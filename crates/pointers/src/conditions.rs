@@ -1,12 +1,13 @@
 //! What a branch says about the values that it compares, in the code that it leads to.
 
-use cranelift_entity::SecondaryMap;
+use cranelift_entity::{EntitySet, SecondaryMap};
 use fxa_ir::{
     Block, Cfg, Comparison, Dominators, Function, InstKind, Operand, Operation, Relation,
     Terminator, Value, Width,
 };
 use smallvec::SmallVec;
 
+use crate::members::kept_addresses;
 use crate::{Analysis, ContextId, Fact, Home, Range, Target};
 
 /// A value is narrowed by at most this many branches, so that a long chain of tests stays linear.
@@ -25,6 +26,8 @@ type Conditions = SmallVec<[Condition; 2]>;
 /// What the contexts of one function share.
 pub struct Layout {
     pub cfg: Cfg,
+    /// See [`kept_addresses`].
+    pub kept: EntitySet<Value>,
     dominators: Dominators,
     /// The comparison that gives each value that is one.
     tests: SecondaryMap<Value, Option<(Comparison, [Operand; 2])>>,
@@ -36,7 +39,8 @@ impl Layout {
     pub fn new(function: &Function) -> Self {
         let cfg = Cfg::new(function);
         let (dominators, (tests, conditions)) = (Dominators::new(&cfg), Default::default());
-        let mut layout = Self { cfg, dominators, tests, conditions };
+        let mut layout =
+            Self { kept: kept_addresses(function, &cfg), cfg, dominators, tests, conditions };
         for inst in function.insts() {
             if let (Some(result), InstKind::Compute(Operation::Set(comparison), operands)) =
                 (inst.result, &inst.kind)

@@ -2,7 +2,8 @@
 //!
 //! Real programs do leave a member for the rest of its struct, so nothing rests on this unchecked.
 
-use fxa_ir::{Field, Shape};
+use cranelift_entity::EntitySet;
+use fxa_ir::{Cfg, Field, Function, InstKind, Operand, Operation, Shape, Value};
 
 use crate::positions::{Positions, gcd};
 
@@ -28,6 +29,28 @@ pub fn is_member(shape: &Shape, stride: u32, length: u32) -> bool {
     let is_it = |part: &Shape| matches!(*part, Shape::Array { stride: s, length: l, .. } if (s, l) == (stride, length));
     holds(shape, &|whole, part| is_it(part) && matches!(whole, Shape::Record(_)))
         && !holds(shape, &|whole, part| is_it(part) && matches!(whole, Shape::Array { .. }))
+}
+
+/// The addresses that are used for more than to reach a member or an entry and access it. Only such
+/// a one may be just past the end of its array, as `&a[n]` is.
+pub fn kept_addresses(function: &Function, cfg: &Cfg) -> EntitySet<Value> {
+    let mut kept = EntitySet::new();
+    // Backwards, so that an address's uses are all seen before it is.
+    for data in cfg.order().iter().rev().map(|&block| &function.blocks[block]) {
+        data.terminator.for_each_operand(|operand| kept.extend(operand.value()));
+        for inst in data.insts.iter().rev() {
+            let is_kept = inst.result.is_some_and(|result| kept.contains(result));
+            match inst.kind {
+                InstKind::Load { .. } | InstKind::Copy { .. } | InstKind::Clear { .. } => {}
+                InstKind::Store { value, .. } => kept.extend(value.value()),
+                InstKind::Index { length: Some(_), .. } if !is_kept => {}
+                InstKind::Compute(Operation::Add, ref operands)
+                    if !is_kept && matches!(operands[1], Operand::Word(..0x8000_0000)) => {}
+                ref kind => kind.for_each_operand(|operand| kept.extend(operand.value())),
+            }
+        }
+    }
+    kept
 }
 
 fn within_arrays(shape: &Shape, positions: &Positions, stride: i64) -> Option<Positions> {

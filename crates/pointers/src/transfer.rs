@@ -10,6 +10,15 @@ use crate::{ContextId, Exposure, Fact, Home, Positions, Range, Site, Target, Tar
 /// A mask below this only tests an address's alignment.
 const ALIGNMENT_MASKS: i128 = 4096;
 
+#[derive(Clone, Copy)]
+struct Subscript {
+    stride: u32,
+    /// That of an array that the source subscripts by name.
+    length: Option<u32>,
+    /// Whether the result may be just past the end of that array.
+    may_be_end: bool,
+}
+
 impl Solver<'_> {
     pub fn inst(&mut self, id: ContextId, site: Site, inst: &Inst) -> Fact {
         let fact = |this: &Self, operand| this.found.fact(id, site.0, operand);
@@ -21,7 +30,15 @@ impl Solver<'_> {
             }
             InstKind::Index { base, index, stride, length } => {
                 let [pointer, index] = [base, index].map(|operand| fact(self, operand));
-                return self.index(base, &pointer, &index, (stride, length), at);
+                let layout = &self.found.contexts[id].layout;
+                let may_be_end = inst.result.is_some_and(|it| layout.kept.contains(it));
+                return self.index(
+                    base,
+                    &pointer,
+                    &index,
+                    Subscript { stride, length, may_be_end },
+                    at,
+                );
             }
             InstKind::Load { kind, address, volatile, .. } => {
                 let mut loaded = self.load(id, &fact(self, address), kind, at);
@@ -141,10 +158,10 @@ impl Solver<'_> {
         base: Operand,
         pointer: &Fact,
         index: &Fact,
-        (stride, length): (u32, Option<u32>),
+        subscript: Subscript,
         at: Location,
     ) -> Fact {
-        let indices = index.range(Width::Word);
+        let (indices, stride) = (index.range(Width::Word), subscript.stride);
         let bytes =
             Range::computed(Operation::Mul, &[indices, Range::exactly(Width::Word, stride.into())]);
         // A constant may wrap round to a step back.
@@ -156,8 +173,7 @@ impl Solver<'_> {
             (bytes / i128::from(stride), bytes / i128::from(stride))
         });
         let indices = (low as i64, high as i64);
-        let mut moved =
-            pointer.moved(bytes, |target| self.subscripted(target, stride, indices, length));
+        let mut moved = pointer.moved(bytes, |target| self.subscripted(target, indices, subscript));
         // An address can also come in as the index: added to null, or as the distance between two
         // objects. A small index is only a hash of one.
         self.expose(index, Exposure::Arithmetic, at);
@@ -171,14 +187,12 @@ impl Solver<'_> {
         moved
     }
 
-    /// `target` after adding `index × stride`, for each index from `low` to `high`. `length` is that
-    /// of an array that the source subscripts by name.
+    /// `target` after adding `index × stride`, for each index from `low` to `high`.
     fn subscripted(
         &self,
         target: &Target,
-        stride: u32,
         (low, high): (i64, i64),
-        length: Option<u32>,
+        Subscript { stride, length, may_be_end }: Subscript,
     ) -> Target {
         let tracked = &self.found.objects[target.object];
         let (shape, size, step) = (&tracked.object.shape, tracked.object.size, i64::from(stride));
@@ -194,6 +208,7 @@ impl Solver<'_> {
                 moved.expected = target.expected.indexed(step, (first, last));
                 let is_meant = (high - low).saturating_mul(step) < size.into();
                 if self.client.trusts_members() && !is_meant {
+                    let last = last + i64::from(may_be_end && high > last);
                     moved.positions = target.positions.indexed(step, (first, last));
                 }
             }
