@@ -4,6 +4,7 @@ use std::fmt;
 use std::io::{self, BufRead};
 
 use fxa_cipher::{CHUNK_BYTES, scrubbed};
+use fxa_isa::Stream;
 use fxa_program::DebugInfo;
 use fxa_seal::Receiver;
 
@@ -55,7 +56,10 @@ impl Output {
     pub(crate) fn new(written: fxa_seal::Output, debug: &DebugInfo) -> Self {
         let ending = match written.ending {
             _ if let Some((file, line)) = written.overrun => {
-                let fault = fxa_job::Fault { cause: Cause::BoundExceeded, pc: 0, address: 0 };
+                let (kind, file) =
+                    (file >> Stream::OVERRUN_KIND_SHIFT, file % (1 << Stream::OVERRUN_KIND_SHIFT));
+                let cause = if kind == 0 { Cause::BoundExceeded } else { Cause::MemberOverwritten };
+                let fault = fxa_job::Fault { cause, pc: 0, address: 0 };
                 let place =
                     debug.files().nth(file as usize).map(|file| format!("at {file}:{line}"));
                 Ending::Fault(Fault { fault, place, callers: Vec::new() })

@@ -54,6 +54,9 @@ pub enum Cause {
     InputMissing,
     /// An oblivious loop needed more turns than its bound. The processor never learns of it.
     BoundExceeded,
+    /// Oblivious code stored a secret past the end of a member array, in a member that it had taken
+    /// to be public. The processor never learns of it.
+    MemberOverwritten,
 }
 
 impl Cause {
@@ -114,6 +117,9 @@ impl fmt::Display for Fault {
                 write!(f, "the job was cut short, and the program needs more of it")
             }
             Cause::BoundExceeded => return write!(f, "a loop exceeded its bound"),
+            Cause::MemberOverwritten => {
+                return write!(f, "a secret ran past its array, into a public member that is read");
+            }
         }?;
         write!(f, " at pc {pc}")
     }

@@ -46,6 +46,59 @@ fn only_open_says_that_a_bound_was_exceeded() {
 }
 
 #[test]
+fn a_secret_that_strays_into_a_public_member_is_reported_to_the_user_alone() {
+    let text = "#include <stdio.h>
+        struct { char text[4]; int count; } line;
+        int main(void) {
+            line.count = 2;
+            int at = getchar(); line.text[at] = getchar();
+            for (int i = 0; i < line.count; i++) putchar('0' + (line.text[i] & 1));
+        }";
+    let program = build(&oblivious(), text);
+    let [(within, shape), (past, past_shape)] = [[1, 1], [4, 1]].map(|it| observe(&program, &it));
+    assert_eq!((&*within.stdout, within.ending, shape), (&b"01"[..], Ending::Exit(0), past_shape));
+    let Ending::Fault(fault) = past.ending else { panic!("{past:?}") };
+    assert_eq!((fault.cause(), &*past.stdout), (Cause::MemberOverwritten, &b""[..]));
+    assert!(fault.to_string().contains("p.c:6"), "{fault}");
+}
+
+#[test]
+fn a_limit_that_is_far_off_gets_a_warning_and_gives_way_to_the_flag() {
+    let text = "#include <stdio.h>
+        int main(void) {
+            unsigned n = getchar(), steps;
+            for (steps = 0; steps < 2000000000 && n > 1; steps++) n = n & 1 ? 3 * n + 1 : n / 2;
+            return steps;
+        }";
+    let folder = Scratch::with("p.c", text);
+    folder.fxa("cc --oblivious -Werror p.c").fails(1, "its limit of 2000000000 turns");
+    folder.fxa("cc --oblivious -Werror --bound 7 -c p.c").succeeds();
+    folder.fxa("cc -Werror p.o -o p").succeeds();
+    let program = Program::from_bytes(&folder.read("p")).unwrap();
+    let [within, over] = [3, 6].map(|n| observe(&program, &[n]).0.ending);
+    assert_eq!(within, Ending::Exit(7));
+    assert!(matches!(over, Ending::Fault(fault) if fault.cause() == Cause::BoundExceeded));
+}
+
+#[test]
+fn a_side_not_taken_cannot_branch_on_a_freed_secret() {
+    let text = "#include <stdio.h>
+        #include <stdlib.h>
+        int main(int argc, char **argv) {
+            int *old = malloc(8), first = old[0] = getchar();
+            old[1] = getchar();
+            first += old[first & 1];
+            free(old);
+            int *counts = malloc(8);
+            if (argc > 1) counts[1] = argc;
+            if (first > 9 & argc > 1)
+                for (int i = 0; i < counts[1]; i++) putchar('.');
+        }";
+    let program = build(&oblivious(), text);
+    assert_eq!(observe(&program, &[0, 1]), observe(&program, &[0, 99]));
+}
+
+#[test]
 fn only_what_is_revealed_shapes_the_run() {
     let text = "#include <fxa.h>
         int main(void) {
