@@ -11,6 +11,7 @@ mod process;
 mod scale;
 mod storms;
 mod suite;
+mod timing;
 mod tools;
 mod trial;
 mod ulp;
@@ -41,6 +42,8 @@ enum Task {
     Scale(scale::Options),
     /// Measure the size and time of an access under each `--arrays` scheme
     Storms(storms::Options),
+    /// Check that oblivious jobs run in constant time, by statistics and with Valgrind
+    Timing(timing::Options),
     /// Measure the error of the math library, in units in the last place
     Ulp(ulp::Options),
     /// Search the release build for code that a known fault in rustc has damaged
@@ -58,6 +61,7 @@ fn main() -> anyhow::Result<ExitCode> {
         Task::Io(options) => io::run(&options)?,
         Task::Scale(options) => scale::run(&options)?,
         Task::Storms(options) => storms::run(&options)?,
+        Task::Timing(options) => timing::run(&options)?,
         Task::Ulp(options) => ulp::run(&options)?,
         Task::Mir(options) => mir::run(&options)?,
     };
