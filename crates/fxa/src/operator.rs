@@ -122,7 +122,8 @@ impl Inspection<'_> {
         self.slots.keys().copied()
     }
 
-    /// The words of the line at one of those addresses.
+    /// The words of the line at one of those addresses. `interp` and `jit` encrypt a line whole, so
+    /// each of theirs is a sixteenth of its ciphertext, filled out with bytes of its tag.
     pub fn line(&self, address: &Ciphertext) -> Result<Vec<Ciphertext>, Error> {
         let slot = self.slot(address)?;
         Ok((0..LINE_WORDS).map(|index| self.stopped.memory.word(slot, index)).collect())

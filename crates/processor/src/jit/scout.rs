@@ -17,7 +17,7 @@ use super::emitter::{Emitter, HostAddress};
 use super::state::State;
 
 /// Scouting pays when misses are at most this many steps apart.
-const MAX_STEPS_PER_MISS: u64 = 128;
+const MAX_STEPS_PER_MISS: u64 = 64;
 
 /// A scout goes far enough to find about this many misses.
 const MISSES: u64 = 128;

@@ -10,6 +10,9 @@ use super::Slot;
 /// Ciphertext is fetched this many misses before it is needed.
 const LEAD: usize = 4;
 
+/// So many runs of slots may be interleaved.
+const RUNS: usize = 8;
+
 #[derive(Default)]
 pub(super) struct Forecast {
     lines: Vec<(LineNumber, Slot)>,
@@ -19,24 +22,36 @@ pub(super) struct Forecast {
 }
 
 impl Forecast {
-    /// Takes the lines in the order in which they should miss, and returns how many there are.
+    /// Takes the lines in the order in which they should miss, and returns how many it keeps. The host
+    /// foresees a run of slots by itself, so a line that goes on with one is left out.
     pub fn renew(&mut self, lines: impl Iterator<Item = (LineNumber, Slot)>) -> usize {
         self.lines.clear();
-        self.lines.extend(lines);
+        let mut recent = [u32::MAX; RUNS];
+        for (index, (line, slot)) in lines.enumerate() {
+            if !recent.contains(&slot.0.wrapping_sub(1)) {
+                self.lines.push((line, slot));
+            }
+            recent[index % RUNS] = slot.0;
+        }
         (self.passed, self.fetched) = (0, 0);
         self.lines.len()
     }
 
-    /// Notes a miss, and returns the slots that it is now time to fetch.
     #[inline(always)]
-    pub fn pass(&mut self, line: LineNumber) -> impl Iterator<Item = Slot> {
+    pub fn is_spent(&self) -> bool {
+        self.fetched == self.lines.len()
+    }
+
+    /// Notes a miss.
+    #[inline(always)]
+    pub fn pass(&mut self, line: LineNumber) {
         // A line may be foreseen twice, or wrongly, and then it does not miss.
         let expected = &self.lines[self.passed..self.fetched];
         let skipped = expected.iter().position(|&(expected, _)| expected == line).unwrap_or(0);
         self.passed = self.fetched.min(self.passed + skipped + 1);
-        self.due()
     }
 
+    /// The slots that it is now time to fetch.
     #[inline(always)]
     pub fn due(&mut self) -> impl Iterator<Item = Slot> {
         let due = self.fetched..self.lines.len().min(self.passed + LEAD);

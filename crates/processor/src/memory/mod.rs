@@ -120,6 +120,7 @@ impl Memory {
     }
 
     /// Returns the bytes that were there, and puts any that are `stored` in their place.
+    #[inline(always)]
     fn access_keyed(
         &mut self,
         space: Space,
@@ -221,9 +222,9 @@ impl Memory {
     fn fetch(&mut self, line: LineNumber, slot: Slot) -> Result<usize, Cause> {
         self.unit.prefetch(slot);
         let nonce = self.table.nonce(slot);
-        for later in self.forecast.pass(line) {
-            self.unit.prefetch(later);
-            self.table.prefetch(later);
+        if !self.forecast.is_spent() {
+            self.forecast.pass(line);
+            self.prefetch_forecast();
         }
         let frame = self.claim_frame(Resident { line, slot: Some(slot) });
         if self.codec.decrypt(line, nonce, self.unit.blocks(slot), self.cache.frame(frame)).is_err()
@@ -338,15 +339,20 @@ impl Memory {
     }
 
     /// Has the host fetch, in good time, what misses on `lines` will need. Returns how many of them
-    /// have ciphertext.
+    /// it would not have fetched by itself.
     pub fn expect_misses(&mut self, lines: impl Iterator<Item = LineNumber>) -> usize {
         let count =
             self.forecast.renew(lines.filter_map(|line| Some((line, self.cache.stored(line)?))));
+        self.prefetch_forecast();
+        count
+    }
+
+    #[inline(always)]
+    fn prefetch_forecast(&mut self) {
         for slot in self.forecast.due() {
             self.unit.prefetch(slot);
             self.table.prefetch(slot);
         }
-        count
     }
 
     /// Has the host fetch what the eviction will need that comes so many misses `later`.

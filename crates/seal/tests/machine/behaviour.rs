@@ -183,6 +183,27 @@ fn limits_stop_every_engine_at_the_same_step() {
 }
 
 #[test]
+fn the_cache_holds_as_many_lines_as_its_bytes_allow_at_each_width() {
+    // Two passes over eight lines, which miss again only if they do not all fit.
+    let pass: String = (0..8).map(|line| format!("sw a0 a0 +{}\n", 0x10000 + 64 * line)).collect();
+    for bits in fxa_cipher::OffsetBits::ALL {
+        let job = sealed(
+            &with_width(program(&format!("{pass}{pass}exit a0")), bits),
+            &Input::default(),
+            0,
+        );
+        let bytes = 8 * 16 * u64::from(bits.get() / 8);
+        for (cache_bytes, misses) in [(bytes, 8), (bytes - 1, 16)] {
+            let mut processor =
+                Processor::load(&job, &options(fxa_processor::Engine::Interp, cache_bytes))
+                    .unwrap();
+            processor.run();
+            assert_eq!(processor.stats().cache_misses, misses);
+        }
+    }
+}
+
+#[test]
 fn scattered_lines_cannot_outgrow_the_limit_through_the_line_table() {
     let job =
         sealed(&program("l:\n add a0 a0 zer +0x10000\n lwk t0 a0\n b l"), &Input::default(), 0);

@@ -33,12 +33,23 @@ fn judge(output: Option<Output>) -> Verdict {
     Verdict::Right
 }
 
+/// Lines as they are really stored: packed, unless the engine is the reference.
 fn copy_of(memory: &MemoryUnit) -> Vec<Vec<Block>> {
     memory.lines().map(|(slot, _)| memory.blocks(slot).to_vec()).collect()
 }
 
-const MEMORY_ACTS: [&str; 7] =
-    ["flip", "move word", "move line", "drop", "replay line", "replay all", "other run"];
+const MEMORY_ACTS: [&str; 10] = [
+    "flip",
+    "flip word",
+    "move block",
+    "move tag",
+    "move word",
+    "move line",
+    "drop",
+    "replay line",
+    "replay all",
+    "other run",
+];
 
 fn tamper_with_memory(act: &str, job: &UnlockedJob, options: &Options, dice: &mut Dice) -> Verdict {
     let (early, later) = (dice.below(STEPS / 3) as u64, dice.below(STEPS / 2) as u64);
@@ -61,6 +72,20 @@ fn tamper_with_memory(act: &str, job: &UnlockedJob, options: &Options, dice: &mu
         "flip" => {
             let bytes = memory.blocks_mut(slot).as_flattened_mut();
             bytes[dice.below(bytes.len())] ^= 1 << dice.below(8);
+        }
+        "flip word" => {
+            let mut word = memory.word(slot, index);
+            let bytes = word.as_bytes_mut();
+            bytes[dice.below(bytes.len())] ^= 1 << dice.below(8);
+            memory.set_word(slot, index, word);
+            assert_eq!(memory.word(slot, index), word);
+        }
+        // The last block of a packed line is its tag.
+        "move block" | "move tag" => {
+            let length = memory.blocks(slot).len();
+            let [to, from] =
+                [(); 2].map(|()| if act == "move tag" { length - 1 } else { dice.below(length) });
+            memory.blocks_mut(slot)[to] = memory.blocks(other)[from];
         }
         "move word" => memory.set_word(slot, index, memory.word(other, dice.below(16))),
         "move line" => {

@@ -18,7 +18,8 @@ use fxa_cipher::{
 use zeroize::Zeroize;
 
 use self::register::{
-    MODULUS, Register, accumulate, counting, encrypt, load, product, reduce, store,
+    MODULUS, Register, accumulate, counting, each_round, encrypt, load, product, reduce, round,
+    store,
 };
 use super::cache::{Frame, lane_bytes};
 
@@ -30,6 +31,14 @@ const MAX_BLOCKS: usize = 16;
 
 /// The low lanes are this many blocks, and the high lanes a multiple of it.
 const CHUNK_BLOCKS: usize = LINE_BYTES / size_of::<Block>();
+
+/// What is put on the low lanes of a line, and on its hash.
+struct Pads<R, const N: usize> {
+    stream: [R; N],
+    /// `F` if the line is keyed, and otherwise zeros.
+    offsets: [R; N],
+    tag_mask: __m128i,
+}
 
 /// It exists only on a host that has AES-NI, PCLMULQDQ and SSE 4.1.
 pub(super) struct VectorCodec {
@@ -151,8 +160,8 @@ impl VectorCodec {
     ) {
         let (tag, body) = blocks.split_last_mut().expect("a line has a tag");
         let (low, high) = body.split_first_chunk_mut::<CHUNK_BLOCKS>().expect("and low lanes");
-        let (mut lanes, offsets) = (load::<R, N>(frame.low), self.low_offsets::<R, N>(line));
-        let stream = self.key_stream::<R, N>(line, nonce, 0);
+        let mut lanes = load::<R, N>(frame.low);
+        let Pads { stream, offsets, tag_mask } = self.pads::<R, N>(line, nonce);
         for index in 0..N {
             lanes[index] = lanes[index].add_words(offsets[index]).xor(stream[index]);
         }
@@ -163,7 +172,7 @@ impl VectorCodec {
             }
             self.apply_to_high::<R, N>(line, nonce, frame.high, high.as_flattened_mut());
         }
-        *tag = cast(self.tag::<R, N>(line, nonce, lanes, high));
+        *tag = cast(self.hash::<R, N>(lanes, high).xor(tag_mask));
     }
 
     #[inline(always)]
@@ -176,17 +185,16 @@ impl VectorCodec {
     ) -> Result<(), ForeignWord> {
         let (tag, body) = blocks.split_last().expect("a line has a tag");
         let (low, high) = body.split_first_chunk::<CHUNK_BLOCKS>().expect("and low lanes");
-        let (ciphertext, offsets) =
-            (load::<R, N>(low.as_flattened()), self.low_offsets::<R, N>(line));
-        let mut lanes = self.key_stream::<R, N>(line, nonce, 0);
+        let Pads { stream: mut lanes, offsets, tag_mask } = self.pads::<R, N>(line, nonce);
+        let ciphertext = load::<R, N>(low.as_flattened());
         for index in 0..N {
             lanes[index] = lanes[index].xor(ciphertext[index]).subtract_words(offsets[index]);
         }
         // The caller gives the frame up if the tag is wrong.
         store(lanes, frame.low);
-        let difference = self.tag::<R, N>(line, nonce, ciphertext, high).xor(cast(*tag));
+        let difference = self.hash::<R, N>(ciphertext, high).xor(tag_mask).xor(cast(*tag));
         if _mm_testz_si128(difference, difference) == 0 {
-            return Err(ForeignWord);
+            return Err(forged());
         }
         // The high lanes of a keyed line are `F` alone, and the core has no use for them.
         if !high.is_empty() && !line.space().is_keyed() {
@@ -195,16 +203,28 @@ impl VectorCodec {
         Ok(())
     }
 
-    /// Of one chunk. GCM's counter starts at 2 for the message.
+    /// All the AES that the low lanes need. It goes round by round through all its blocks, since a
+    /// host looks too short a way ahead to overlap one chain of ten rounds with the next.
     #[inline(always)]
-    unsafe fn key_stream<R: Register, const N: usize>(
-        &self,
-        line: LineNumber,
-        nonce: u64,
-        chunk: usize,
-    ) -> [R; N] {
-        let first = counter_block(line, nonce, 2 + (chunk * CHUNK_BLOCKS) as u8);
-        encrypt(&self.lines, counting(first, _mm_set_epi32(1 << 24, 0, 0, 0)))
+    unsafe fn pads<R: Register, const N: usize>(&self, line: LineNumber, nonce: u64) -> Pads<R, N> {
+        let mut stream = counters(line, nonce, 0);
+        let mut tag_mask = [counter_block(line, nonce, 1)];
+        let mut offsets = [R::splat(_mm_setzero_si128()); N];
+        // The two loops differ only in the offsets, and so neither has a test in it.
+        if let Some(keys) = self.offsets.as_ref().filter(|_| line.space().is_keyed()) {
+            offsets = counting(_mm_set_epi64x(0, 4 * i64::from(line.get())), _mm_set_epi64x(0, 1));
+            each_round!(number => {
+                round(&self.lines, number, &mut stream);
+                round(keys, number, &mut offsets);
+                round(&self.lines, number, &mut tag_mask);
+            });
+        } else {
+            each_round!(number => {
+                round(&self.lines, number, &mut stream);
+                round(&self.lines, number, &mut tag_mask);
+            });
+        }
+        Pads { stream, offsets, tag_mask: tag_mask[0] }
     }
 
     #[inline(always)]
@@ -219,21 +239,12 @@ impl VectorCodec {
             (1..).zip(from.chunks_exact(LINE_BYTES).zip(to.chunks_exact_mut(LINE_BYTES)))
         {
             let (mut lanes, stream) =
-                (load::<R, N>(from), self.key_stream::<R, N>(line, nonce, chunk));
+                (load::<R, N>(from), encrypt::<R, N>(&self.lines, counters(line, nonce, chunk)));
             for index in 0..N {
                 lanes[index] = lanes[index].xor(stream[index]);
             }
             store(lanes, to);
         }
-    }
-
-    /// The low lanes of `F` if the line is keyed, and otherwise zeros.
-    #[inline(always)]
-    unsafe fn low_offsets<R: Register, const N: usize>(&self, line: LineNumber) -> [R; N] {
-        let Some(keys) = self.offsets.as_ref().filter(|_| line.space().is_keyed()) else {
-            return [R::splat(_mm_setzero_si128()); N];
-        };
-        encrypt(keys, counting(_mm_set_epi64x(0, 4 * i64::from(line.get())), _mm_set_epi64x(0, 1)))
     }
 
     /// Gives a keyed frame the high lanes of `F`, each of which takes a block.
@@ -258,15 +269,9 @@ impl VectorCodec {
         }
     }
 
-    /// Of the line whose ciphertext is `low` and then `high`.
+    /// GHASH of the line whose ciphertext is `low` and then `high`.
     #[inline(always)]
-    unsafe fn tag<R: Register, const N: usize>(
-        &self,
-        line: LineNumber,
-        nonce: u64,
-        low: [R; N],
-        high: &[Block],
-    ) -> __m128i {
+    unsafe fn hash<R: Register, const N: usize>(&self, low: [R; N], high: &[Block]) -> __m128i {
         let powers = self.powers.as_chunks::<CHUNK_BLOCKS>().0;
         let mut sum = [R::splat(_mm_setzero_si128()); 3];
         accumulate(&mut sum, low, &powers[0]);
@@ -274,8 +279,7 @@ impl VectorCodec {
             accumulate::<R, N>(&mut sum, load(chunk.as_flattened()), powers);
         }
         let hash = reduce([sum[0].fold(), sum[1].fold(), sum[2].fold()]).xor(self.length_term);
-        let [mask] = encrypt(&self.lines, [counter_block(line, nonce, 1)]);
-        hash.reverse_bytes().xor(mask)
+        hash.reverse_bytes()
     }
 }
 
@@ -288,6 +292,25 @@ impl Drop for VectorCodec {
         self.powers.zeroize();
         self.length_term.zeroize();
     }
+}
+
+/// It is a call, so that the verdict is one branch, which a check for constant time can name.
+#[cold]
+#[inline(never)]
+fn forged() -> ForeignWord {
+    std::hint::black_box(ForeignWord)
+}
+
+/// Of one chunk of a line. GCM counts the message's blocks from 2.
+#[inline(always)]
+unsafe fn counters<R: Register, const N: usize>(
+    line: LineNumber,
+    nonce: u64,
+    chunk: usize,
+) -> [R; N] {
+    let first = counter_block(line, nonce, 2 + (chunk * CHUNK_BLOCKS) as u8);
+    // SAFETY: the caller's promise that the host has the features of `R`.
+    unsafe { counting(first, _mm_set_epi32(1 << 24, 0, 0, 0)) }
 }
 
 /// The line's nonce, and then a big-endian count.

@@ -122,22 +122,41 @@ pub(super) unsafe fn counting<R: Register, const N: usize>(
     registers
 }
 
+/// Repeats its body for each round key of AES-128, unrolled.
+macro_rules! each_round {
+    ($number:ident => $body:block) => {
+        each_round!($number => $body 0 1 2 3 4 5 6 7 8 9 10)
+    };
+    ($number:ident => $body:block $($value:literal)+) => {{$(
+        let $number = $value;
+        $body
+    )+}};
+}
+
+pub(super) use each_round;
+
+#[inline(always)]
+pub(super) unsafe fn round<R: Register, const N: usize>(
+    keys: &Schedule,
+    number: usize,
+    registers: &mut [R; N],
+) {
+    let key = R::splat(keys[number]);
+    for register in registers {
+        *register = match number {
+            0 => register.xor(key),
+            10 => register.last_round(key),
+            _ => register.round(key),
+        };
+    }
+}
+
 #[inline(always)]
 pub(super) unsafe fn encrypt<R: Register, const N: usize>(
-    [first, middle @ .., last]: &Schedule,
+    keys: &Schedule,
     mut registers: [R; N],
 ) -> [R; N] {
-    for register in &mut registers {
-        *register = register.xor(R::splat(*first));
-    }
-    for &key in middle {
-        for register in &mut registers {
-            *register = register.round(R::splat(key));
-        }
-    }
-    for register in &mut registers {
-        *register = register.last_round(R::splat(*last));
-    }
+    each_round!(number => { round(keys, number, &mut registers) });
     registers
 }
 
