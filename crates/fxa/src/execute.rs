@@ -102,6 +102,9 @@ pub fn run_stream(
         let (source, result) = (Box::new(Piped::new(&job, chunks)?), Box::new(&mut receiver));
         let stats = Streaming::load(&job, &options, source, result, Pace::Interactive)
             .and_then(|mut processor| {
+                if input.prints_jit {
+                    processor.list_translations();
+                }
                 processor.run()?;
                 let stats = processor.stats();
                 processor.finish().map(|()| stats)

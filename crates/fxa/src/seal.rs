@@ -15,6 +15,7 @@ use crate::{Error, Job, Program, PublicKey, Secret};
 pub struct Input {
     pub(crate) given: fxa_seal::Input,
     pub(crate) seed: Option<u64>,
+    pub(crate) prints_jit: bool,
 }
 
 impl Input {
@@ -55,6 +56,14 @@ impl Input {
         }
         self.given.disk_files.push(fxa_seal::DiskFile { name, path, length: metadata.len() });
         Ok(self)
+    }
+
+    /// Has [`run`](crate::run) print what the `jit` engine translates. This is not stable. It is
+    /// set here because an operator has no `Input`, and must not see the constants in that code.
+    #[doc(hidden)]
+    pub fn unstable_print_jit(mut self, prints: bool) -> Self {
+        self.prints_jit = prints;
+        self
     }
 
     /// Makes the sealing repeatable, for tests. Whoever guesses the seed can read the job.

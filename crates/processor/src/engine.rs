@@ -95,4 +95,7 @@ pub(crate) trait Executor {
 
     /// The words that it has encrypted or decrypted: constants and registers.
     fn words_ciphered(&self) -> u64;
+
+    /// From now on, lists on standard error whatever it translates.
+    fn list_translations(&mut self) {}
 }

@@ -59,6 +59,16 @@ impl Ports {
         self.output.reserve(stream, count).ok_or(Trap::OutputFull)
     }
 
+    /// The one output stream that can be written without starting a span or a chunk, and its room.
+    pub fn room(&mut self) -> Option<(Stream, &mut [u8])> {
+        let allowed = self.output_limit.saturating_sub(self.output.written());
+        let stream =
+            Stream::ALL.into_iter().find(|&stream| !self.output.window(stream).is_empty())?;
+        let room = self.output.window(stream);
+        let length = allowed.min(room.len() as u64) as usize;
+        Some((stream, &mut room[..length]))
+    }
+
     /// Takes as written the first `count` bytes of the room that was last given.
     #[inline]
     pub fn produce(&mut self, count: usize) {

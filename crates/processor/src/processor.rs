@@ -37,7 +37,7 @@ const SLICE_STEPS: u64 = 1 << 20;
 /// ```
 pub struct Processor {
     pub(crate) run: Run,
-    executor: Box<dyn Executor>,
+    pub(crate) executor: Box<dyn Executor>,
 }
 
 /// A stopped run, as its operator sees it: all ciphertext, with nothing left in the cache.

@@ -43,6 +43,12 @@ impl<'a> Streaming<'a> {
         Ok(Self { processor, source, result, pace: Pace::Bulk })
     }
 
+    /// Lists on standard error what the `jit` engine translates. That shows the job's constants, so
+    /// it is only for a user who has sealed the job, and never for an operator.
+    pub fn list_translations(&mut self) {
+        self.processor.executor.list_translations();
+    }
+
     /// Runs until the job ends or pauses, for at most [`Options::max_steps`].
     pub fn run(&mut self) -> Result<Stop, ProcessorError> {
         self.run_for(self.processor.run.options.max_steps.unwrap_or(u64::MAX))

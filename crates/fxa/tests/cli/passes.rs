@@ -135,3 +135,19 @@ fn passes_are_printed_and_timed_on_standard_error() {
         assert!(times.contains(&format!("%  {pass}\n")), "{times}");
     }
 }
+
+#[test]
+#[cfg(target_arch = "x86_64")]
+fn the_jit_prints_its_translations_for_a_user_and_never_for_an_operator() {
+    let folder = Scratch::new();
+    folder.write("sum.c", SUM);
+    let flags = "--translate-at-once -Zprint-after=jit";
+    let ran = folder.fxa(&format!("run sum.c {flags}")).fails(6, "; after jit, the unit at 0");
+    assert!(ran.stderr.contains("loop head; live [") && ran.stderr.contains("brif"));
+    folder.fxa("cc sum.c -Zprint-after=jit").fails(1, "only `fxa run` takes");
+    for command in ["keygen k", "cc sum.c -o p", "seal p --to k.pub -o p.job"] {
+        folder.fxa(command).succeeds();
+    }
+    let refused = folder.fxa(&format!("exec p.job --identity k.key {flags}"));
+    assert!(refused.status != Some(0) && !refused.stderr.contains("after jit"));
+}

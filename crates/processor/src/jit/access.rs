@@ -1,4 +1,4 @@
-//! Loads and stores. This is the only translated code that reaches beyond the state.
+//! Loads and stores. Only these and `streams.rs` reach beyond the state.
 //!
 //! An access goes to the host's memory in two cases: its line is in the cache and it does not cross
 //! into the next, or it lies within a checked frame of the window. All else is the slow path's.

@@ -51,6 +51,20 @@ impl Drop for HostCode {
     }
 }
 
+/// An Arm's instruction cache does not see stores, and may still hold code that was at these
+/// addresses before. An x86 needs nothing.
+fn flush_instruction_cache(#[cfg_attr(not(target_arch = "aarch64"), expect(unused))] code: &[u8]) {
+    #[cfg(target_arch = "aarch64")]
+    #[allow(unsafe_code)]
+    // SAFETY: the C runtime has this function, and the range is mapped.
+    unsafe {
+        unsafe extern "C" {
+            fn __clear_cache(start: *const u8, end: *const u8);
+        }
+        __clear_cache(code.as_ptr_range().start, code.as_ptr_range().end);
+    }
+}
+
 pub(super) struct Backend {
     isa: OwnedTargetIsa,
     context: Context,
@@ -97,6 +111,7 @@ impl Backend {
         let mut map = MmapMut::map_anon(start + code.len()).ok()?;
         map[start..].copy_from_slice(code);
         let map = map.make_exec().ok()?;
+        flush_instruction_cache(&map);
         let (address, bytes) =
             (map.as_ptr().addr() + start, map.len().next_multiple_of(PAGE_BYTES));
         Some(HostCode { map: Some(map), address, bytes })

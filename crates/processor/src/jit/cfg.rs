@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use fxa_isa::{Op, Pc};
+use fxa_isa::{Op, Pc, Stream};
 
 use crate::code::{ClearCode, Decoded};
 use crate::constant_time::Timing;
@@ -37,26 +37,30 @@ pub(super) enum End {
     Table,
     Call,
     Return,
-    /// Input, output and `exit` are left to the interpreter.
+    /// A byte of standard input or of output. One edge, for when it can pass inline.
+    Stream,
+    /// Other input and output, and `exit`, are left to the interpreter.
     Leave,
 }
 
 impl End {
-    fn of(op: Op) -> Option<Self> {
-        Some(match op {
+    fn of(instruction: &Decoded) -> Option<Self> {
+        Some(match instruction.op {
             Op::Skip | Op::Jump => Self::Goto,
             Op::Branch(_) => Self::Branch,
             Op::JumpTable => Self::Table,
             Op::Call | Op::CallIndirect => Self::Call,
             Op::Return => Self::Return,
-            Op::In | Op::More | Op::Out | Op::Read | Op::Write | Op::Seek | Op::Exit => Self::Leave,
+            Op::In | Op::More if instruction.immediate == Stream::Stdin.number() => Self::Stream,
+            Op::Out => Self::Stream,
+            Op::In | Op::More | Op::Read | Op::Write | Op::Seek | Op::Exit => Self::Leave,
             _ => return None,
         })
     }
 
     /// Whether the run may come back to the next instruction.
     fn resumes(self) -> bool {
-        matches!(self, Self::Call | Self::Leave)
+        matches!(self, Self::Call | Self::Stream | Self::Leave)
     }
 }
 
@@ -98,7 +102,7 @@ impl<'a> Cfg<'a> {
         wanted: impl Fn(Pc) -> bool,
     ) -> Option<Self> {
         let (code, timing) = (&code.instructions[..], code.timing);
-        let end_at = |pc: Pc| End::of(code[pc as usize].op);
+        let end_at = |pc: Pc| End::of(&code[pc as usize]);
         let resumed = range.clone().skip(1).filter(|&pc| end_at(pc - 1).is_some_and(End::resumes));
         let mut entries: Vec<Pc> = resumed.filter(|&pc| wanted(pc)).chain([range.start]).collect();
 
@@ -235,6 +239,7 @@ fn edges(code: &[Decoded], pc: Pc, end: End) -> Vec<ThreadedJump> {
     let (instruction, from) = (&code[pc as usize], |pc| ThreadedJump::find(code, pc));
     match end {
         End::Goto => vec![from(pc)],
+        End::Stream => vec![ThreadedJump::stay(pc + 1)],
         End::Branch => vec![from(instruction.target(pc)), from(pc + 1)],
         End::Table => (pc + 1..=pc + 1 + instruction.immediate as Pc).map(from).collect(),
         End::Call | End::Return | End::Leave => Vec::new(),

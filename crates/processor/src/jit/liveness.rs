@@ -69,7 +69,7 @@ impl Liveness {
         let mut changed = false;
         self.float_loads.clear();
         for (index, block) in cfg.blocks.iter().enumerate().rev() {
-            let leaves = matches!(block.end, End::Call | End::Return | End::Leave);
+            let leaves = matches!(block.end, End::Call | End::Return | End::Stream | End::Leave);
             // What is live at the end of a block is what is live along any of its edges. A back edge
             // polls, so the run may leave there.
             let mut live = Live::default();

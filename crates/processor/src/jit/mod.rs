@@ -37,6 +37,7 @@ mod emitter;
 mod high_lanes;
 mod instruction;
 mod join;
+mod listing;
 mod liveness;
 mod nan;
 mod native;
@@ -44,10 +45,9 @@ mod registers;
 mod scout;
 mod stack;
 mod state;
+mod streams;
 mod translate;
 mod units;
-
-use std::ops::Range;
 
 use fxa_cipher::OffsetBits;
 use fxa_isa::{Op, Pc};
@@ -55,7 +55,7 @@ use fxa_job::{Cause, JobError, UnlockedJob};
 
 use self::native::{Exit, Native};
 use self::scout::Schedule;
-use self::units::{Assumptions, Unit};
+use self::units::{Assumptions, Units};
 use crate::Options;
 use crate::constant_time::Timing;
 use crate::engine::{Executor, Slice};
@@ -76,7 +76,8 @@ pub(crate) struct Jit {
     interp: Interp,
     bits: OffsetBits,
     at_once: bool,
-    units: Vec<Unit>,
+    lists: bool,
+    units: Units,
     schedule: Schedule,
     /// None until the first unit is hot, and for good on a host that refuses new code.
     native: Option<Native>,
@@ -90,10 +91,11 @@ impl Jit {
     ) -> Result<Self, JobError> {
         let interp = Interp::load(job, registers)?;
         Ok(Self {
-            units: units::cut(&interp.code.instructions),
+            units: Units::cut(&interp.code.instructions),
             interp,
             bits: job.contents().masking.bits,
             at_once: options.translate_at_once,
+            lists: false,
             schedule: Schedule::default(),
             native: None,
         })
@@ -149,11 +151,10 @@ impl Jit {
 
     /// Runs the scout of the unit at the pc, and returns how many misses it foresaw.
     fn scout(&mut self, machine: &mut Machine, steps: u64) -> u64 {
-        let (Some(native), Some(index)) = (&mut self.native, units::at(&self.units, machine.pc))
-        else {
+        let (Some(native), Some(index)) = (&mut self.native, self.units.at(machine.pc)) else {
             return 0;
         };
-        let (unit, Interp { code, registers, .. }) = (&mut self.units[index], &self.interp);
+        let (unit, Interp { code, registers, .. }) = (&mut self.units.all[index], &self.interp);
         if unit.scout.is_none() {
             let cfg = unit.cfg(&self.interp, self.at_once);
             unit.scout =
@@ -169,7 +170,7 @@ impl Jit {
         let (pc, before) = (machine.pc, machine.steps);
         let has_entry_point =
             self.native.as_ref().is_some_and(|native| native.entry_point(pc).is_some());
-        let index = units::at(&self.units, pc).filter(|_| !has_entry_point);
+        let index = self.units.at(pc).filter(|_| !has_entry_point);
         if index.is_some_and(|index| self.translate_if_hot(machine, index)) {
             return Ok(());
         }
@@ -191,7 +192,7 @@ impl Jit {
         let sample = if self.at_once || is_left { 1 } else { SAMPLE_STEPS };
         let goal = slice.goal.min(before.saturating_add(sample));
         self.interp.advance(machine, Slice { goal, ..slice })?;
-        if let Some(unit) = index.map(|index| &mut self.units[index])
+        if let Some(unit) = index.map(|index| &mut self.units.all[index])
             && !(is_left && unit.translation.is_some())
         {
             unit.hotness += machine.steps - before + DETOUR_STEPS;
@@ -201,7 +202,7 @@ impl Jit {
 
     #[inline]
     fn translate_if_hot(&mut self, machine: &mut Machine, index: usize) -> bool {
-        let unit = &mut self.units[index];
+        let unit = &mut self.units.all[index];
         if unit.hotness < unit.threshold {
             return false;
         }
@@ -226,32 +227,31 @@ impl Jit {
 
     /// Translates the unit at `pc` again without an assumption that has failed, unless that is done.
     fn deoptimise(&mut self, machine: &mut Machine, pc: Pc, change: impl FnOnce(&mut Assumptions)) {
-        let index = units::at(&self.units, pc).expect("translated code is in a unit");
-        let before = self.units[index].assumptions;
-        change(&mut self.units[index].assumptions);
-        if self.units[index].assumptions != before {
+        let index = self.units.at(pc).expect("translated code is in a unit");
+        let before = self.units.all[index].assumptions;
+        change(&mut self.units.all[index].assumptions);
+        if self.units.all[index].assumptions != before {
             self.translate(machine, index);
         }
     }
 
     #[cold]
     fn translate(&mut self, machine: &mut Machine, index: usize) {
-        let (code, unit) = (&self.interp.code, &mut self.units[index]);
+        let (code, unit) = (&self.interp.code, &mut self.units.all[index]);
         unit.assumptions.windowed &= machine.memory.cache.has_window();
         if self.native.is_none() {
             let view = machine.memory.cache.view();
             self.native = Native::new(code.instructions.len(), view, self.bits, self.at_once);
         }
         let Some(native) = &mut self.native else { return };
+        native.lists = self.lists;
         if let Some(cfg) = unit.cfg(&self.interp, self.at_once) {
             native.translate(code, unit, &cfg);
             let entries = unit.translation.iter().flat_map(|translation| &translation.entries);
             entries.for_each(|&pc| self.interp.pause_at(pc));
         } else if unit.range.len() > 1 {
             native.forget(unit);
-            let Range { start, end } = unit.range;
-            let middle = start.midpoint(end);
-            self.units.splice(index..=index, [start..middle, middle..end].map(Unit::new));
+            self.units.split(index);
         }
     }
 }
@@ -268,6 +268,10 @@ impl Executor for Jit {
 
     fn registers(&mut self) -> RegisterWords {
         self.interp.registers()
+    }
+
+    fn list_translations(&mut self) {
+        self.lists = true;
     }
 
     fn words_ciphered(&self) -> u64 {

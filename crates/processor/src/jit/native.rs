@@ -1,14 +1,18 @@
 //! All the translated code of a run, and the call into it.
 #![allow(unsafe_code)]
 
+use std::io::Write;
+
 use fxa_cipher::{LineNumber, Masked, OffsetBits};
 use fxa_isa::{Op, Pc};
 
 use super::backend::{Backend, HostCode};
-use super::cfg::{Cfg, PollInterval};
+use super::cfg::{Cfg, End, PollInterval};
+use super::listing::Listing;
 use super::nan::Nans;
 use super::scout::Notes;
 use super::state::{Reason, Services, State};
+use super::streams::Cursors;
 use super::translate::{Target, translate};
 use super::units::{Assumptions, Callee, DIRECT, INDIRECT, Translation, Unit};
 use crate::code::ClearCode;
@@ -54,6 +58,10 @@ pub(super) struct Native {
     /// Of all the code ever made, so that remaking it has a limit too.
     code_bytes: usize,
     notes: Notes,
+    /// Whether any of the code reads or writes a stream inline.
+    has_streams: bool,
+    /// Whether to list each translation on standard error.
+    pub lists: bool,
     /// How many keyed accesses of the last call were not aligned, and the last of them.
     pub unaligned: (u64, Pc),
 }
@@ -74,6 +82,8 @@ impl Native {
             interval: PollInterval::default(),
             code_bytes: 0,
             notes: Notes::default(),
+            has_streams: false,
+            lists: false,
             unaligned: (0, 0),
         })
     }
@@ -127,9 +137,16 @@ impl Native {
             callees: self.callees.as_ptr().expose_provenance(),
             slow_access: self.slow_path_stub.address,
         };
-        let host =
-            self.backend.compile(|function| translate(function, code, cfg, assumptions, target))?;
+        let host = self.backend.compile(|function| {
+            translate(function, code, cfg, assumptions, target);
+            if self.lists && !scouts {
+                // A listing that cannot be written is no reason to stop the run.
+                let _ =
+                    std::io::stderr().write_all(Listing { cfg, function }.to_string().as_bytes());
+            }
+        })?;
         self.code_bytes += host.bytes;
+        self.has_streams |= cfg.blocks.iter().any(|block| block.end == End::Stream);
         self.interval = self.interval.max(cfg.poll_interval());
         Some(Translation { code: host, entries: cfg.entries() })
     }
@@ -167,6 +184,7 @@ impl Native {
         goal: u64,
     ) -> Exit {
         assert!(machine.memory.cache.view().base == self.view.base);
+        let opened = self.has_streams.then(|| Cursors::open(&mut machine.ports));
         let mut services = Services {
             memory: &mut machine.memory,
             interval: self.interval,
@@ -177,17 +195,24 @@ impl Native {
         let unit = self.callees[entry_point.unit_start as usize][DIRECT];
         // SAFETY: the state is the engine's part of the cache's mapping, which `machine` keeps
         // alive, and any bytes are a state. An entry point is always to
-        // live code. That code reaches only the state, the callees and what `access.rs` allows.
+        // live code. That code reaches only the state, the callees and what `access.rs` and
+        // `streams.rs` allow.
         let (destination, state) = unsafe {
             (*state).low = registers.low;
             if wide {
                 (*state).high = registers.high.map(|word| word.reveal(OffsetBits::B128));
             }
             ((*state).steps, (*state).goal, (*state).faulted) = (machine.steps, goal, 0);
+            if let Some(cursors) = opened {
+                (*state).cursors = cursors;
+            }
             (*state).services = (&raw mut services).cast();
             (enter(&self.trampoline, entry_point.number, unit), &*state)
         };
         registers.low = state.low;
+        if let Some(opened) = &opened {
+            state.cursors.close(opened, &mut machine.ports);
+        }
         if wide {
             registers.high = state.high.map(Masked::from_bits);
         }

@@ -6,7 +6,7 @@
 
 use fxa_isa::{Op, Operation, Register};
 
-use super::cfg::{Cfg, EdgeKind};
+use super::cfg::{Cfg, EdgeKind, End};
 use super::liveness::set_of;
 use crate::code::Decoded;
 use crate::memory::window;
@@ -99,8 +99,9 @@ impl Summary {
             let written = op.layout().result.map_or(0, |width| set_of(result, width));
             written >> Register::SP.index() & 1 != 0
         };
-        let mut loads = cfg.blocks[block].edges.iter().filter_map(|edge| edge.load);
-        let is_regular = !loads.any(|pc| writes(cfg.at(pc)));
+        let loads = cfg.blocks[block].edges.iter().filter_map(|edge| edge.load);
+        let last = (cfg.blocks[block].end == End::Stream).then_some(cfg.blocks[block].body.end);
+        let is_regular = !loads.chain(last).any(|pc| writes(cfg.at(pc)));
         let mut summary = Self { added: 0, accesses: Vec::new(), is_regular };
         for instruction in cfg.blocks[block].body.clone().map(|pc| cfg.at(pc)) {
             let Decoded { op, result, operands, constants, .. } = *instruction;

@@ -6,6 +6,7 @@ use fxa_isa::{Pc, Register, Size};
 
 use super::cfg::PollInterval;
 use super::scout::Undo;
+use super::streams::Cursors;
 use crate::code::Transfer;
 use crate::machine::Trap;
 use crate::memory::{CacheView, Memory};
@@ -26,6 +27,7 @@ pub(super) struct State {
     /// Whether a slow access has faulted.
     pub faulted: u32,
     pub services: *mut Services<'static>,
+    pub cursors: Cursors,
     /// Where a scout writes its next notes.
     pub next_miss: *mut u32,
     pub next_undo: *mut Undo,

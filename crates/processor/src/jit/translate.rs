@@ -187,7 +187,12 @@ impl Translator<'_> {
                 self.registers.save(&mut self.emitter);
                 self.leave(Reason::Return, pc, Some(destination));
             }
-            End::Call | End::Leave => self.save_and_resume(pc),
+            End::Stream if !self.target.scouts => {
+                self.stream(pc);
+                self.registers.more_steps += 1;
+                self.edge(index, &block.edges[0]);
+            }
+            End::Call | End::Stream | End::Leave => self.save_and_resume(pc),
         }
     }
 
@@ -340,7 +345,7 @@ impl Translator<'_> {
         exit
     }
 
-    fn save_and_resume(&mut self, pc: Pc) {
+    pub(super) fn save_and_resume(&mut self, pc: Pc) {
         self.registers.save(&mut self.emitter);
         self.leave(Reason::Resume, pc, None);
     }

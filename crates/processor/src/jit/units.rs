@@ -53,7 +53,7 @@ pub(super) struct Unit {
 }
 
 impl Unit {
-    pub fn new(range: Range<Pc>) -> Self {
+    fn new(range: Range<Pc>) -> Self {
         let assumptions = Assumptions { windowed: true, unaligned: false };
         Self {
             range,
@@ -80,23 +80,45 @@ impl Unit {
     }
 }
 
-/// Cuts the code into units.
-pub(super) fn cut(code: &[Decoded]) -> Vec<Unit> {
-    let mut starts = vec![0, code.len() as Pc];
-    for (pc, instruction) in (0..).zip(code) {
-        match instruction.op {
-            Op::Call => starts.push(instruction.target(pc)),
-            Op::Enter => starts.push(pc),
-            _ => {}
-        }
-    }
-    starts.sort_unstable();
-    starts.dedup();
-    starts.array_windows().map(|&[start, end]| Unit::new(start..end)).collect()
+/// All the units of a job's code.
+pub(super) struct Units {
+    pub all: Vec<Unit>,
+    /// For each pc, the index of its unit.
+    indices: Vec<u32>,
 }
 
-/// The index of the unit that has `pc`, if the code reaches that far.
-pub(super) fn at(units: &[Unit], pc: Pc) -> Option<usize> {
-    let index = units.partition_point(|unit| unit.range.end <= pc);
-    (index < units.len()).then_some(index)
+impl Units {
+    pub fn cut(code: &[Decoded]) -> Self {
+        let mut starts = vec![0, code.len() as Pc];
+        for (pc, instruction) in (0..).zip(code) {
+            match instruction.op {
+                Op::Call => starts.push(instruction.target(pc)),
+                Op::Enter => starts.push(pc),
+                _ => {}
+            }
+        }
+        starts.sort_unstable();
+        starts.dedup();
+        let mut units = Self { all: Vec::new(), indices: vec![0; code.len()] };
+        starts.array_windows().for_each(|&[start, end]| units.add(start..end));
+        units
+    }
+
+    fn add(&mut self, range: Range<Pc>) {
+        self.indices[range.start as usize..range.end as usize].fill(self.all.len() as u32);
+        self.all.push(Unit::new(range));
+    }
+
+    /// Replaces a unit with its two halves.
+    pub fn split(&mut self, index: usize) {
+        let Range { start, end } = self.all[index].range;
+        self.all[index] = Unit::new(start..start.midpoint(end));
+        self.add(start.midpoint(end)..end);
+    }
+
+    /// The index of the unit that has `pc`, if the code reaches that far.
+    #[inline]
+    pub fn at(&self, pc: Pc) -> Option<usize> {
+        self.indices.get(pc as usize).map(|&index| index as usize)
+    }
 }

@@ -95,6 +95,10 @@ fn statement(dice: &mut Dice, function: usize, index: usize) -> String {
             "add t1 zer zer +{edge}\n {} t0 t2 t1",
             dice.pick(&["div", "divu", "rem", "remu"])
         ),
+        12 => match dice.pick(&["in", "more", "out", "out"]) {
+            "out" => format!("out {word} {}", dice.pick(&[1, 1, 1, 2])),
+            input => format!("{input} {word} 0"),
+        },
         _ => instruction(dice, |op| matches!(op, Op::Compute(_))),
     }
 }
@@ -119,11 +123,12 @@ fn random_program(dice: &mut Dice) -> String {
 /// Runs in the default engine with each of `caches`, beside the reference, pausing after each of
 /// `stretches`. Returns why they stopped last.
 fn agreed_stop(program: &Program, seed: u64, caches: &[u64], stretches: &[u64]) -> Stop {
-    let job = sealed(program, &stdin(b""), seed);
-    let stops = |options: Options| -> Vec<_> {
+    let job = sealed(program, &stdin(b"input that some runs come to the end of"), seed);
+    let stops = |options: Options| {
         let mut processor = Processor::load(&job, &options).unwrap();
         let stop = |&steps: &u64| (processor.run_for(steps), state(&job, &mut processor));
-        stretches.iter().map(stop).collect()
+        let stops = Vec::from_iter(stretches.iter().map(stop));
+        (stops, secret(&job).open(&processor.finish()).unwrap())
     };
     let reference = stops(options(Engine::Reference, 0));
     for &cache in caches {
@@ -133,7 +138,7 @@ fn agreed_stop(program: &Program, seed: u64, caches: &[u64], stretches: &[u64]) 
             "seed {seed}, cache {cache}"
         );
     }
-    reference[stretches.len() - 1].0
+    reference.0[stretches.len() - 1].0
 }
 
 #[test]
@@ -157,6 +162,24 @@ fn calls_nest_deeper_than_the_host_stack_and_the_window() {
         up:\n add v0 v0 zer +1\n lw ra sp\n add sp sp zer +16\n jr ra";
     let stop = agreed_stop(&program(text), 0, &[256 << 10], &[110_000, 110_000]);
     assert_eq!(stop, Stop::Exited);
+}
+
+#[test]
+fn bytes_pass_inline_across_chunks_and_up_to_the_output_limit() {
+    let text = "l:\n more t1 0\n in t0 0\n beq t1 zer end\n out t0 1\n b l\n end:\n exit t0";
+    let bytes = Vec::from_iter((0..200_000u32).map(|n| (n ^ n >> 8 ^ n >> 16) as u8));
+    let job = sealed(&program(text), &stdin(&bytes), 0);
+    for limit in [70_001, bytes.len()] {
+        let mut options = options(Engine::default(), 256 << 10);
+        options.output_bytes = limit as u64;
+        assert!(run(&job, &options).stdout() == bytes[..limit]);
+    }
+}
+
+#[test]
+fn input_into_the_stack_pointer_cannot_lead_out_of_the_window() {
+    let text = "l:\n sw sp t0 -12\n in sp 0\n sw sp t0 -12\n b l";
+    assert_eq!(agreed_stop(&program(text), 0, &[256 << 10], &[10_000]), Stop::Faulted);
 }
 
 #[test]

@@ -38,6 +38,8 @@ pub struct GccFlags {
     pub syntax_only: bool,
     /// `-Zemit-ir`.
     pub emit_ir: bool,
+    /// `-Zprint-after=jit`, which is for `run`.
+    pub print_jit: bool,
     /// `-v`.
     verbose: bool,
     /// What a flag such as `-dumpversion` prints, in place of any work.
@@ -67,6 +69,8 @@ impl GccFlags {
                 response_files += usize::from(text.starts_with('@'));
                 ensure!(response_files <= MAX_RESPONSE_FILES, "`{text}` names itself");
                 words.into_iter().rev().for_each(|word| arguments.push_front(word));
+            } else if text == "-Zprint-after=jit" {
+                self.print_jit = true;
             } else if is_for_clap(&text) {
                 rest.push(argument);
             } else {

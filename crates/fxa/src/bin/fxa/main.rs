@@ -85,6 +85,9 @@ fn described() -> clap::Command {
 
 impl Command {
     fn perform(self, gcc: GccFlags) -> Result<ExitCode> {
+        if gcc.print_jit && !matches!(self, Self::Run(_)) {
+            anyhow::bail!("only `fxa run` takes `-Zprint-after=jit`");
+        }
         match self {
             Self::Run(command) => return command.perform(gcc),
             Self::Open(command) => return command.perform(),

@@ -26,12 +26,13 @@ pub struct Run {
 }
 
 impl Run {
-    pub fn perform(mut self, gcc: GccFlags) -> Result<ExitCode> {
+    pub fn perform(mut self, mut gcc: GccFlags) -> Result<ExitCode> {
         if self.sources.is_empty() {
             self.sources.push(self.input.arguments.remove(0).into());
         }
+        let print_jit = std::mem::take(&mut gcc.print_jit);
         let program = self.build.program(gcc, &self.sources)?;
-        let input = self.input.input(&self.sources[0])?;
+        let input = self.input.input(&self.sources[0])?.unstable_print_jit(print_jit);
         let streams = Streams {
             stdin: &mut io::stdin().lock(),
             stdout: &mut bulk::stdout()?,
