@@ -117,10 +117,15 @@ impl Translator<'_> {
             e.ins().icmp_imm_u(IntCC::NotEqual, low, 0)
         };
         e.leave_if(fails, slow);
-        let offset = e.ins().iadd(distance, address);
+        // Leaving the low bit to the displacement is quicker, where it cannot carry into the next
+        // frame's dirty flag, and is not scaled for the high lanes.
+        let is_exact = access.has_lanes || (is_store && size == Size::Byte);
+        let (start, more) =
+            if is_exact { (distance, 0) } else { (entry, -(CacheView::PRESENT as isize)) };
+        let offset = e.ins().iadd(start, address);
         let wide = e.ins().uextend(I64, offset);
         let before = access.has_lanes.then(|| self.registers.high.clone());
-        let loaded = self.transfer(access, wide, 0);
+        let loaded = self.transfer(access, wide, more);
         let e = &mut self.emitter;
         if is_store && !self.target.scouts {
             let frame = e.ins().ushr_imm_u(wide, LINE_SHIFT);
@@ -159,7 +164,7 @@ impl Translator<'_> {
         let request = e.constant(I32, request(access.transfer).into());
         let pc = e.constant(I32, pc.into());
         e.call(super::backend::preserving_signature(), slow_access, &[address, request, pc]);
-        let faulted = e.load(I32, e.field(offset_of!(State, faulted)));
+        let faulted = e.load_field(I32, offset_of!(State, faulted));
         let (fault, next) = (e.cold_block(), e.cold_block());
         e.ins().brif(faulted, fault, &[], next, &[]);
         // A fault ends the run for good, so the registers are not saved.

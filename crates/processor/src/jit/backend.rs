@@ -80,6 +80,7 @@ impl Backend {
         for (name, value) in [
             ("opt_level", "none"),
             ("enable_verifier", if verifies { "true" } else { "false" }),
+            ("enable_pinned_reg", "true"),
             ("unwind_info", "false"),
             ("enable_probestack", "true"),
             ("probestack_strategy", "inline"),
@@ -128,22 +129,27 @@ impl Backend {
         let host = self.isa.default_call_conv();
         self.compile(|function| {
             function.signature = signature(host, &[I32, I64], &[I32]);
-            let (mut e, parameters) = Emitter::start(function, state.expose_provenance());
+            let (mut e, parameters) = Emitter::start(function);
+            // The host's convention has a callee preserve the pinned register.
+            let saved = e.ins().get_pinned_reg(I64);
+            let base = e.constant(I64, state.expose_provenance() as u64);
+            e.ins().set_pinned_reg(base);
             let pointer = e.ins().get_stack_pointer(I64);
             let limit = e.add(pointer, stack_bytes.wrapping_neg());
-            e.store(limit, e.field(std::mem::offset_of!(State, stack_limit)));
+            e.store_field(limit, std::mem::offset_of!(State, stack_limit));
             let result = e.call(unit_signature(), parameters[1], &parameters[..1]);
+            e.ins().set_pinned_reg(saved);
             e.ins().return_(result.as_slice());
         })
     }
 
-    /// A function of [`preserving_signature`] that runs the slow path on `state`.
-    pub fn slow_path_stub(&mut self, state: *mut State) -> Option<HostCode> {
+    /// A function of [`preserving_signature`] that runs the slow path.
+    pub fn slow_path_stub(&mut self) -> Option<HostCode> {
         let host = self.isa.default_call_conv();
         self.compile(|function| {
             function.signature = preserving_signature();
-            let (mut e, parameters) = Emitter::start(function, state.expose_provenance());
-            let (callee, state) = (e.constant(I64, slow_access as *const () as u64), e.base);
+            let (mut e, parameters) = Emitter::start(function);
+            let (callee, state) = (e.constant(I64, slow_access as *const () as u64), e.base());
             e.call(
                 signature(host, &[I32, I32, I32, I64], &[]),
                 callee,

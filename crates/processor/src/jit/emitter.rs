@@ -32,24 +32,32 @@ impl HostAddress {
 
 pub(super) struct Emitter<'f> {
     pub cursor: FuncCursor<'f>,
-    /// The start of the cache's mapping, where the state is.
-    pub base: Value,
+    /// The last copy that was made of the base, and the block that it is good for.
+    base: Option<(Block, Value)>,
 }
 
 impl<'f> Emitter<'f> {
     /// Starts an empty function that has its signature, and returns its parameters.
-    pub fn start(function: &'f mut Function, base: usize) -> (Self, Vec<Value>) {
+    pub fn start(function: &'f mut Function) -> (Self, Vec<Value>) {
         let FunctionStencil { signature, dfg, layout, .. } = &mut function.stencil;
         let first = dfg.make_block();
         layout.append_block(first);
         let types = signature.params.iter().map(|parameter| parameter.value_type);
         let parameters = types.map(|ty| dfg.append_block_param(first, ty)).collect();
-        let mut cursor = FuncCursor::new(function).at_bottom(first);
-        (Self { base: cursor.ins().iconst(I64, base as i64), cursor }, parameters)
+        (Self { cursor: FuncCursor::new(function).at_bottom(first), base: None }, parameters)
     }
 
     pub fn ins(&mut self) -> impl InstBuilder<'_> {
         self.cursor.ins()
+    }
+
+    /// The start of the cache's mapping, where the state is. It stays in Cranelift's pinned register,
+    /// and each block copies it. As one value with a long life, it would be the first to be spilled.
+    pub fn base(&mut self) -> Value {
+        let current = self.current();
+        let copy = self.base.filter(|&(block, _)| block == current);
+        let copy = copy.unwrap_or_else(|| (current, self.ins().get_pinned_reg(I64)));
+        self.base.insert(copy).1
     }
 
     pub fn block(&mut self) -> Block {
@@ -98,6 +106,7 @@ impl<'f> Emitter<'f> {
         let signatures = &mut self.cursor.func.dfg.signatures;
         let known = signatures.iter().find(|(_, known)| **known == signature).map(|(key, _)| key);
         let signature = known.unwrap_or_else(|| signatures.push(signature));
+        self.base = None;
         let call = self.ins().call_indirect(signature, callee, values);
         self.cursor.func.dfg.inst_results(call).first().copied()
     }
@@ -143,14 +152,14 @@ impl<'f> Emitter<'f> {
     }
 
     /// The address that is `offset` bytes into the cache's mapping.
-    pub fn field(&self, offset: impl TryInto<i32>) -> HostAddress {
-        HostAddress(self.base, 0).plus(offset)
+    pub fn field(&mut self, offset: impl TryInto<i32>) -> HostAddress {
+        HostAddress(self.base(), 0).plus(offset)
     }
 
     /// The same, `index << shift` further on.
     pub fn element(&mut self, offset: impl TryInto<i32>, index: Value, shift: i64) -> HostAddress {
         let scaled = if shift == 0 { index } else { self.ins().ishl_imm_u(index, shift) };
-        let base = self.base;
+        let base = self.base();
         HostAddress(self.ins().iadd(base, scaled), 0).plus(offset)
     }
 
@@ -160,6 +169,16 @@ impl<'f> Emitter<'f> {
 
     pub fn store(&mut self, value: Value, HostAddress(pointer, offset): HostAddress) {
         self.ins().store(FLAGS, value, pointer, offset);
+    }
+
+    pub fn load_field(&mut self, ty: Type, offset: usize) -> Value {
+        let field = self.field(offset);
+        self.load(ty, field)
+    }
+
+    pub fn store_field(&mut self, value: Value, offset: usize) {
+        let field = self.field(offset);
+        self.store(value, field);
     }
 
     pub fn store_constant(&mut self, ty: Type, bits: u64, place: HostAddress) {

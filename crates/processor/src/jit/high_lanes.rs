@@ -31,8 +31,8 @@ pub(super) struct HighLanes {
     lanes: Vec<Lane>,
 }
 
-fn home(emitter: &Emitter, register: Register) -> HostAddress {
-    emitter.field(offset_of!(State, high) + size_of::<u128>() * register.index())
+fn home(register: Register) -> usize {
+    offset_of!(State, high) + size_of::<u128>() * register.index()
 }
 
 fn high_lane(word: Masked) -> u128 {
@@ -77,13 +77,13 @@ impl HighLanes {
         let plus_home = first.plus_home || second.plus_home;
         if second.plus_home || (first.plus_home && a != result) {
             let mut sum = match first.plus_home {
-                true => emitter.load(self.ty, home(emitter, a)),
+                true => emitter.load_field(self.ty, home(a)),
                 false => emitter.wide_constant(self.ty, 0),
             };
             if second.plus_home {
                 // No carry may come up from the low 32 bits.
                 let mask = emitter.wide_constant(self.ty, u128::MAX << 32);
-                let other = emitter.load(self.ty, home(emitter, b));
+                let other = emitter.load_field(self.ty, home(b));
                 let other = emitter.ins().band(other, mask);
                 sum = if subtracts {
                     emitter.ins().isub(sum, other)
@@ -91,7 +91,7 @@ impl HighLanes {
                     emitter.ins().iadd(sum, other)
                 };
             }
-            emitter.store(sum, home(emitter, result));
+            emitter.store_field(sum, home(result));
         }
         self.lanes[result.index()] = Lane { plus_home, known };
     }
@@ -102,7 +102,7 @@ impl HighLanes {
         if !plus_home {
             return known;
         }
-        let at_home = emitter.load(self.ty, home(emitter, register));
+        let at_home = emitter.load_field(self.ty, home(register));
         emitter.ins().iadd(at_home, known)
     }
 
@@ -110,7 +110,7 @@ impl HighLanes {
     /// as the low 32 bits, which mean nothing.
     pub fn load(&mut self, emitter: &mut Emitter, register: Register, host: HostAddress) {
         let lane = emitter.load(self.ty, host.plus(-4));
-        emitter.store(lane, home(emitter, register));
+        emitter.store_field(lane, home(register));
         self.lanes[register.index()] = Lane::HOME;
     }
 
@@ -132,7 +132,7 @@ impl HighLanes {
         for register in members(if self.exist() { registers } else { 0 }) {
             if self.lanes[register.index()] != Lane::HOME {
                 let lane = self.value(emitter, register);
-                emitter.store(lane, home(emitter, register));
+                emitter.store_field(lane, home(register));
             }
         }
         self.forget(registers);

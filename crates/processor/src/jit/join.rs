@@ -75,7 +75,6 @@ impl Join {
         };
         join.registers.dirty = if is_loop_head { join.carried } else { join.carried & dirty };
         join.registers.high.forget(!kept_high);
-        join.registers.base = emitter.parameter(join.block, I64);
         join.registers.steps = emitter.parameter(join.block, I64);
         if is_loop_head {
             join.registers.more_steps = 0;
@@ -111,7 +110,7 @@ impl Join {
         let ahead = registers.more_steps.wrapping_sub(self.registers.more_steps);
         registers.steps = emitter.add(registers.steps, ahead);
         registers.more_steps = self.registers.more_steps;
-        let mut arguments = vec![registers.base, registers.steps];
+        let mut arguments = vec![registers.steps];
         for &Parameter { register, width, ty, biases, span } in &self.parameters {
             arguments.push(match (span, registers.words[register.index()]) {
                 (None, _) => {

@@ -5,7 +5,7 @@
 #![allow(unsafe_code)]
 
 use cranelift_codegen::ir::condcodes::FloatCC;
-use cranelift_codegen::ir::types::F32;
+use cranelift_codegen::ir::types::{F32, I64};
 use cranelift_codegen::ir::{InstBuilder, Value};
 use fxa_isa::Operation::{self, *};
 use fxa_isa::Width;
@@ -13,7 +13,7 @@ use fxa_isa::Width;
 use super::arithmetic::evaluate;
 use super::backend::Backend;
 use super::constant_time::emulate_inline;
-use super::emitter::{Emitter, type_of};
+use super::emitter::{Emitter, HostAddress, type_of};
 use super::registers::{Number, integer};
 
 /// The operations that make a NaN of their own.
@@ -46,9 +46,10 @@ impl Nans {
         let (cells, signature) = (&raw mut cells, backend.procedure_signature());
         let code = backend.compile(|function| {
             function.signature = signature;
-            let (mut e, _) = Emitter::start(function, cells.expose_provenance());
+            let (mut e, _) = Emitter::start(function);
+            let first = HostAddress(e.constant(I64, cells.expose_provenance() as u64), 0);
             for (index, operation) in OPERATIONS.into_iter().enumerate() {
-                let [a, b, result] = [0, 1, 2].map(|cell| e.field(8 * (3 * index + cell)));
+                let [a, b, result] = [0, 1, 2].map(|cell| first.plus(8 * (3 * index + cell)));
                 let ty = integer(operation.operands()[0].width());
                 let [a, b] = [a, b].map(|cell| Number::Value(e.load(ty, cell)));
                 let number = evaluate(&mut e, operation, [a, b, b], Self::Agree);

@@ -72,7 +72,7 @@ impl Native {
         let mut backend = Backend::new(verifies)?;
         Some(Self {
             trampoline: backend.trampoline(view.base.cast(), STACK_BYTES)?,
-            slow_path_stub: backend.slow_path_stub(view.base.cast())?,
+            slow_path_stub: backend.slow_path_stub()?,
             nans: Nans::probe(&mut backend)?,
             backend,
             view,
@@ -128,7 +128,6 @@ impl Native {
             return None;
         }
         let target = Target {
-            base: self.view.base.expose_provenance(),
             scouts,
             nans: self.nans,
             // High lanes steer nothing, so a scout leaves them alone.

@@ -10,7 +10,7 @@ use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{InstBuilder, Type, Value};
 use fxa_isa::{Register, Width};
 
-use super::emitter::{Emitter, HostAddress};
+use super::emitter::Emitter;
 use super::high_lanes::HighLanes;
 use super::liveness::{RegisterSet, members, set_of};
 use super::state::State;
@@ -137,29 +137,27 @@ pub(super) struct Registers {
     /// Those whose home is out of date.
     pub dirty: RegisterSet,
     pub high: HighLanes,
-    /// The value that holds the emitter's base on this path.
-    pub base: Value,
     /// The steps taken are this value plus `more_steps`.
     pub steps: Value,
     pub more_steps: u64,
 }
 
-fn home(emitter: &Emitter, register: Register) -> HostAddress {
-    emitter.field(offset_of!(State, low) + size_of::<u32>() * register.index())
+fn home(register: Register) -> usize {
+    offset_of!(State, low) + size_of::<u32>() * register.index()
 }
 
 impl Registers {
-    pub fn at_home(base: Value, steps: Value, high: HighLanes) -> Self {
+    pub fn at_home(steps: Value, high: HighLanes) -> Self {
         let mut words = [Symbolic::HOME; Register::COUNT];
         words[Register::ZER.index()] = Symbolic::constant(0);
-        Self { words, dirty: 0, high, base, steps, more_steps: 0 }
+        Self { words, dirty: 0, high, steps, more_steps: 0 }
     }
 
     /// A register's low lane, fetched from its home if need be.
     pub fn get(&mut self, emitter: &mut Emitter, register: Register) -> Symbolic {
         let words = &mut self.words[register.index()];
         if words.source == Source::Home {
-            words.source = Source::Word(emitter.load(I32, home(emitter, register)));
+            words.source = Source::Word(emitter.load_field(I32, home(register)));
         }
         *words
     }
@@ -248,7 +246,7 @@ impl Registers {
     pub fn send_home(&mut self, emitter: &mut Emitter, registers: RegisterSet) {
         for register in members(self.dirty & registers) {
             let word = self.words[register.index()].number(emitter).any_value(emitter, Width::Word);
-            emitter.store(word, home(emitter, register));
+            emitter.store_field(word, home(register));
         }
         self.dirty &= !registers;
     }
@@ -258,8 +256,8 @@ impl Registers {
     pub fn send_home_in_two_moves(&mut self, emitter: &mut Emitter) {
         for register in members(self.dirty) {
             if let Symbolic { source: Source::Word(value), bias } = self.words[register.index()] {
-                emitter.store(value, home(emitter, register));
-                let source = Source::Word(emitter.load(I32, home(emitter, register)));
+                emitter.store_field(value, home(register));
+                let source = Source::Word(emitter.load_field(I32, home(register)));
                 self.words[register.index()] = Symbolic { source, bias };
             }
             self.send_home(emitter, set_of(register, Width::Word));
@@ -275,7 +273,7 @@ impl Registers {
 
     pub fn save_steps(&self, emitter: &mut Emitter) {
         let steps = emitter.add(self.steps, self.more_steps);
-        emitter.store(steps, emitter.field(offset_of!(State, steps)));
+        emitter.store_field(steps, offset_of!(State, steps));
     }
 }
 

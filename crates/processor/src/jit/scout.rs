@@ -45,9 +45,9 @@ pub(super) fn note_store(emitter: &mut Emitter, host: HostAddress) {
 }
 
 fn next_note<T>(emitter: &mut Emitter, cursor: usize) -> HostAddress {
-    let note = emitter.load(I64, emitter.field(cursor));
+    let note = emitter.load_field(I64, cursor);
     let next = emitter.add(note, size_of::<T>() as u64);
-    emitter.store(next, emitter.field(cursor));
+    emitter.store_field(next, cursor);
     HostAddress(note, 0)
 }
 

@@ -31,8 +31,6 @@ use crate::threading::ThreadedJump;
 /// The parts of the running engine that translated code names.
 #[derive(Clone, Copy)]
 pub(super) struct Target {
-    /// The address of the cache's mapping.
-    pub base: usize,
     /// Whether the code is a scout, which makes no calls and has no slow path.
     pub scouts: bool,
     pub nans: Nans,
@@ -70,13 +68,13 @@ pub(super) fn translate(
     target: Target,
 ) {
     function.signature = unit_signature();
-    let (mut emitter, parameters) = Emitter::start(function, target.base);
+    let (mut emitter, parameters) = Emitter::start(function);
     let entry = parameters[0];
     let entry_points: Vec<_> =
         cfg.blocks.iter().map(|block| block.is_entry.then(|| emitter.block())).collect();
     let mut translator = Translator {
         emitter,
-        registers: Registers::at_home(entry, entry, HighLanes::at_home(target.bits)),
+        registers: Registers::at_home(entry, HighLanes::at_home(target.bits)),
         code,
         cfg,
         liveness: Liveness::find(cfg),
@@ -127,18 +125,16 @@ impl Translator<'_> {
         let Some(entry_point) = self.entry_points[block] else { return };
         let pc = self.cfg.blocks[block].body.start;
         self.emitter.switch_to(entry_point);
-        // Making the base anew costs less than keeping it across a call.
-        self.emitter.base = self.emitter.constant(I64, self.target.base as u64);
         let stop = self.exit_block(Reason::Resume, pc);
         let e = &mut self.emitter;
-        let steps = e.load(I64, e.field(offset_of!(State, steps)));
-        self.registers = Registers::at_home(e.base, steps, HighLanes::at_home(self.target.bits));
+        let steps = e.load_field(I64, offset_of!(State, steps));
+        self.registers = Registers::at_home(steps, HighLanes::at_home(self.target.bits));
         let late = self.has_reached_goal();
         self.emitter.leave_if(late, stop);
         if block == 0 && self.cfg.blocks.iter().any(|block| block.end == End::Call) {
             let e = &mut self.emitter;
             let pointer = e.ins().get_stack_pointer(I64);
-            let limit = e.load(I64, e.field(offset_of!(State, stack_limit)));
+            let limit = e.load_field(I64, offset_of!(State, stack_limit));
             let deep = e.ins().icmp(IntCC::UnsignedLessThan, pointer, limit);
             e.leave_if(deep, stop);
         }
@@ -160,7 +156,7 @@ impl Translator<'_> {
     fn has_reached_goal(&mut self) -> Value {
         let e = &mut self.emitter;
         let steps = self.registers.count_steps(e);
-        let goal = e.load(I64, e.field(offset_of!(State, goal)));
+        let goal = e.load_field(I64, offset_of!(State, goal));
         e.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, steps, goal)
     }
 
@@ -202,19 +198,18 @@ impl Translator<'_> {
         let mut predecessors = std::mem::take(&mut self.predecessors[index]);
         if predecessors.len() == 1 && !is_loop_head {
             let (block, registers) = predecessors.remove(0);
-            (e.base, self.registers) = (registers.base, registers);
+            self.registers = registers;
             return e.switch_to(block);
         }
         let states: Vec<_> = predecessors.iter().map(|(_, registers)| registers).collect();
         let join = Join::new(e, &states, &self.liveness.blocks[index], is_loop_head);
         for (block, mut registers) in predecessors {
             e.switch_to(block);
-            e.base = registers.base;
             let values = join.prepare(e, &mut registers);
             e.jump(join.block, &values);
         }
         e.switch_to(join.block);
-        (e.base, self.registers) = (join.registers.base, join.registers.clone());
+        self.registers = join.registers.clone();
         self.loop_heads[index] = is_loop_head.then_some(join);
     }
 
@@ -352,7 +347,8 @@ impl Translator<'_> {
 
     fn leave(&mut self, reason: Reason, pc: Pc, destination: Option<Value>) {
         let e = &mut self.emitter;
-        e.store_constant(I64, reason.at(pc), e.field(offset_of!(State, exit)));
+        let exit = e.constant(I64, reason.at(pc));
+        e.store_field(exit, offset_of!(State, exit));
         let destination = destination.unwrap_or_else(|| e.constant(I32, NO_RETURN.into()));
         e.ins().return_(&[destination]);
     }
