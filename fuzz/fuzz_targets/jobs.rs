@@ -8,7 +8,7 @@ mod support;
 
 use fxa_cipher::OffsetBits;
 use fxa_isa::memory_map::{DATA, STACK};
-use fxa_isa::{Immediate, Instruction, Op, Pc, Register, Width};
+use fxa_isa::{Immediate, Instruction, Op, Pc, Register, Stream, Width};
 use fxa_processor::Processor;
 use fxa_program::{Coin, CoinUse, Constant, Form, OffsetVar, Program};
 use libfuzzer_sys::arbitrary::{Result, Unstructured};
@@ -85,8 +85,10 @@ fn instruction(dice: &mut Unstructured) -> Result<Instruction<Constant>> {
     let mut instruction = Instruction::new(op, result, &operands, constants);
     instruction.immediate = match layout.immediate {
         Immediate::None => 0,
-        Immediate::Stream if op.takes_input() => *dice.choose(&[0, 3, 4, 7])?,
-        Immediate::Stream => *dice.choose(&[1, 2, 5])?,
+        Immediate::Stream => {
+            let streams = Vec::from_iter(Stream::ALL.into_iter().filter(|&stream| op.may_use(stream)));
+            dice.choose(&streams)?.number()
+        }
         _ => dice.arbitrary::<u8>()?.into(),
     };
     Ok(instruction)

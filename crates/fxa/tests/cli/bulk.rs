@@ -1,7 +1,7 @@
 //! Data of many chunks: through files and pipes, cut short, and across checkpoints.
 
 use std::fs::{self, File};
-use std::io::{self, Read, Write};
+use std::io::{Read, Write};
 use std::process::Stdio;
 
 use crate::sealed::{EXEC, OPEN};
@@ -52,17 +52,12 @@ fn output_comes_out_of_the_pipes_while_input_still_goes_in() {
         folder.command(command).stdin(stdin).stdout(Stdio::piped()).spawn().unwrap()
     };
     let mut seal = piped("seal p --to farm.pub --stdin - -o - --secret s", Stdio::piped());
-    let mut job = seal.stdout.take().unwrap();
-    let mut exec = piped("exec - --identity farm.key", Stdio::piped());
-    // The secret is there before any of the job is.
-    let mut first = [0];
-    job.read_exact(&mut first).unwrap();
+    let mut exec = piped("exec - --identity farm.key", seal.stdout.take().unwrap().into());
     let mut open = piped("open - --secret s", exec.stdout.take().unwrap().into());
-    let (mut input, mut link) = (seal.stdin.take().unwrap(), exec.stdin.take().unwrap());
+    let mut input = seal.stdin.take().unwrap();
     let (mut stdout, mut output) = (open.stdout.take().unwrap(), vec![0; text.len() / 2]);
     let bytes = text.as_bytes();
     std::thread::scope(|scope| {
-        scope.spawn(move || io::copy(&mut first.chain(job), &mut link));
         let (keep_open, closing) = std::sync::mpsc::channel::<()>();
         scope.spawn(move || input.write_all(bytes).map(|()| closing.recv()));
         stdout.read_exact(&mut output).unwrap();

@@ -1,4 +1,4 @@
-use std::io;
+use std::io::{self, BufRead};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -23,7 +23,9 @@ pub struct Open {
 
 impl Open {
     pub fn perform(self) -> Result<ExitCode> {
-        let result = bulk::reader_of(FileKind::Result, &self.result)?;
+        let mut result = io::BufReader::new(bulk::reader_of(FileKind::Result, &self.result)?);
+        // `seal` may be further up the same pipeline, and has saved the secret once any result comes.
+        result.fill_buf()?;
         let secret = files::load(&self.secret, Secret::from_bytes)?;
         let (stdout, mut out_dir) = (&mut bulk::stdout()?, self.output.out_dir());
         match fxa::open_stream(result, &secret, stdout, &mut io::stderr(), &mut out_dir) {
