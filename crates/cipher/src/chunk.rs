@@ -6,9 +6,9 @@
 
 use aead_stream::{NewStream, StreamBE32, StreamPrimitive};
 use aes::Aes128;
-use aes_gcm::{Aes128Gcm, KeyInit};
 use fxa_format::FileKind;
 
+use crate::gcm::Gcm;
 use crate::word_cipher::encrypt_blocks;
 use crate::{Block, Forged, JobKey, Masked, Masking, OffsetBits, Salt, TAG_BYTES};
 
@@ -18,8 +18,8 @@ pub const CHUNK_BYTES: usize = 64 << 10;
 /// The version of the files that first had chunks. It is in their keys.
 const VERSION: u32 = 2;
 
-/// The offsets that are computed at a time: enough to fill a wide AES unit.
-const BATCH_BLOCKS: usize = 64;
+/// The offsets that are computed at a time: whole batches for an AES unit that takes 8 blocks or 30.
+const BATCH_BLOCKS: usize = 240;
 
 /// What stands in clear before a chunk. The chunk's tag covers it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,7 +59,7 @@ impl Frame {
 /// Encrypts and decrypts the chunks of one stream.
 pub struct ChunkCipher {
     bits: OffsetBits,
-    aead: Box<Aes128Gcm>,
+    aead: Gcm,
     /// None if every offset is zero.
     offsets: Option<Box<Aes128>>,
 }
@@ -79,7 +79,7 @@ impl JobKey {
         let key = |label| self.derive(label, &[&kind.header_as(VERSION), name]);
         ChunkCipher {
             bits: masking.bits,
-            aead: Box::new(Aes128Gcm::new(key("chunks").expose().into())),
+            aead: Gcm::new(&key("chunks")),
             offsets: (!masking.insecure_no_offsets)
                 .then(|| Box::new(key("chunk offsets").expand())),
         }
@@ -150,9 +150,9 @@ impl ChunkCipher {
     }
 
     /// STREAM counts in 32 bits. The rest of the number goes in its prefix, so none is ever used up.
-    fn stream(&self, number: u64) -> StreamBE32<Aes128Gcm> {
+    fn stream(&self, number: u64) -> StreamBE32<&Gcm> {
         let [_, prefix @ ..] = (number >> 32).to_be_bytes();
-        StreamBE32::from_aead((*self.aead).clone(), &prefix.into())
+        StreamBE32::from_aead(&self.aead, &prefix.into())
     }
 
     /// Combines each 32 bits with its offset. Block `i` of the offsets is AES of `2⁶⁴·number + i`.

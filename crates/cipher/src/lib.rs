@@ -13,6 +13,7 @@
 mod authenticated;
 mod chunk;
 mod ciphertext;
+mod gcm;
 mod identity;
 mod key;
 mod line;

@@ -7,6 +7,7 @@ use fxa_cipher::{CHUNK_BYTES, ChunkCipher, JobKey, Masking};
 use fxa_isa::Stream;
 
 use super::{STORED_CHUNK_BYTES, Stored};
+use crate::wire::COPY_BYTES;
 
 /// When a chunk of standard input is sent.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -131,6 +132,7 @@ impl BufRead for InputWriter<'_> {
 impl Read for InputWriter<'_> {
     fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
         self.fill_buf()?;
-        self.chunk.read(bytes)
+        let count = bytes.len().min(COPY_BYTES);
+        self.chunk.read(&mut bytes[..count])
     }
 }

@@ -7,7 +7,7 @@ use fxa_format::{Checksum, FormatError, Header};
 use fxa_isa::Stream;
 
 use super::{KIND, NEW_LEG, ORIGIN};
-use crate::wire::Reader;
+use crate::wire::{COPY_BYTES, Reader};
 use crate::{Ending, JobError, StreamError, version1};
 
 const TAMPERED: JobError = JobError::Tampered(KIND);
@@ -64,7 +64,7 @@ impl ResultReader {
                 Part::Nothing(_) => return Err(DAMAGED.into()),
                 Part::Whole => usize::MAX,
             };
-            let count = piece.len().min(size - self.bytes.len());
+            let count = piece.len().min(size - self.bytes.len()).min(COPY_BYTES);
             self.bytes.extend(piece.split_off(..count).expect("it has so many"));
             if self.bytes.len() == size {
                 self.next = self.take_part(visit)?;
