@@ -12,14 +12,15 @@ enum { BUFFER_SIZE = 2048 };
 static void read_from_job(struct channel *channel, char *to, size_t size) {
     for (size_t position = channel->position, part; size; position += part, to += part, size -= part) {
         if (position - channel->buffer_start >= channel->buffered) {
-            if (size >= BUFFER_SIZE || !(channel->buffer || (channel->buffer = malloc(BUFFER_SIZE)))) {
+            if (size >= BUFFER_SIZE || !(channel->copy || (channel->copy = malloc(BUFFER_SIZE)))) {
                 __fxa_fetch(channel->file, position, to, size);
                 return;
             }
             size_t left = channel->file->size - position;
+            channel->buffer = channel->copy;
             channel->buffer_start = position;
             channel->buffered = left < BUFFER_SIZE ? left : BUFFER_SIZE;
-            __fxa_fetch(channel->file, position, channel->buffer, channel->buffered);
+            __fxa_fetch(channel->file, position, channel->copy, channel->buffered);
         }
         size_t at = position - channel->buffer_start;
         part = size < channel->buffered - at ? size : channel->buffered - at;
@@ -32,10 +33,14 @@ static size_t read_file(struct channel *channel, void *to, size_t size) {
     size_t left = channel->position < file->size ? file->size - channel->position : 0;
     if (size > left)
         size = left;
-    if (file->place_in_job)
+    if (file->place_in_job) {
         read_from_job(channel, to, size);
-    else
+    } else {
         memcpy(to, file->bytes + channel->position, size);
+        channel->buffer = (unsigned char *)file->bytes;
+        channel->buffer_start = 0;
+        channel->buffered = file->size;
+    }
     channel->position += size;
     return size;
 }
@@ -55,6 +60,11 @@ static bool resize_zeroed(struct file *file, size_t size, size_t zero_until) {
 static size_t write_file(struct channel *channel, const void *from, size_t size) {
     struct file *file = channel->file;
     size_t start = channel->append ? file->size : channel->position, end = start + size;
+    if (size == 1 && start == file->size && start < file->capacity) {
+        file->bytes[start] = *(const char *)from;
+        channel->position = file->size = end;
+        return 1;
+    }
     if (size > LONG_MAX - start) {
         errno = EFBIG;
         return 0;
@@ -69,7 +79,7 @@ static size_t write_file(struct channel *channel, const void *from, size_t size)
 static void close_file(struct channel *channel) {
     channel->file->channels--;
     __fxa_free_if_unused(channel->file);
-    free(channel->buffer);
+    free(channel->copy);
     free(channel);
 }
 

@@ -25,17 +25,16 @@ struct file *__fxa_create(const char *name) {
     return *link_to(NULL) = file;
 }
 
-// Brings in the first bytes of a file of the job, which is about to change.
-static void take_from_job(struct file *file, size_t size) {
-    __fxa_fetch(file, 0, file->bytes, size < file->size ? size : file->size);
-    file->place_in_job = 0;
+static void drop_buffers(struct file *file) {
     for (FILE *stream = __fxa_streams; stream < __fxa_streams + FOPEN_MAX; stream++)
         if (stream->channel && stream->channel->file == file)
             stream->channel->buffered = 0;
 }
 
-// The caller fills any bytes that this adds.
+// The caller fills any bytes that this adds. A file of the job comes into the heap.
 bool __fxa_resize(struct file *file, size_t size) {
+    if (size > file->capacity || size < file->size)
+        drop_buffers(file);
     if (size > file->capacity) {
         size_t roomier = file->capacity + file->capacity / 2;
         size_t capacity = size < roomier && roomier <= LONG_MAX ? roomier : size;
@@ -46,7 +45,8 @@ bool __fxa_resize(struct file *file, size_t size) {
         file->capacity = capacity;
     }
     if (file->place_in_job)
-        take_from_job(file, size);
+        __fxa_fetch(file, 0, file->bytes, size < file->size ? size : file->size);
+    file->place_in_job = 0;
     file->size = size;
     file->changed = true;
     return true;

@@ -15,7 +15,9 @@ size_t __fxa_stream_read(FILE *stream, void *to, size_t size) {
         bytes[done++] = stream->pushed[--stream->pushed_count];
     if (!stream->at_end) {
         done += channel->read(channel, bytes + done, size - done);
-        stream->at_end = done < size;
+        // The end stays until it is cleared, so the buffer must not be read either.
+        if ((stream->at_end = done < size))
+            channel->buffered = 0;
     }
     return done;
 }
@@ -37,14 +39,10 @@ static inline bool is_plain_stdin(FILE *stream) {
 // How many of the next bytes are in the channel's buffer.
 static inline size_t buffered_ahead(FILE *stream) {
     struct channel *channel = stream->channel;
-    if (!channel || stream->pushed_count || stream->at_end)
+    if (!channel || stream->pushed_count)
         return 0;
     size_t at = channel->position - channel->buffer_start;
     return at < channel->buffered ? channel->buffered - at : 0;
-}
-
-static inline const unsigned char *next_buffered(struct channel *channel) {
-    return channel->buffer + (channel->position - channel->buffer_start);
 }
 
 // Kept out of line, so that getchar is short enough to inline.
@@ -54,17 +52,18 @@ __attribute__((noinline)) static int read_other_byte(FILE *stream) {
 }
 
 static inline int read_byte(FILE *stream) {
-    if (is_plain_stdin(stream)) {
-        int byte = __fxa_in(STREAM_STDIN);
-        if (byte < 0)
-            stream->at_end = true;
-        return byte;
+    struct channel *channel = stream->channel;
+    if (!stream->pushed_count) {
+        if (channel == &__fxa_standard_input) {
+            int byte = __fxa_in(STREAM_STDIN);
+            if (byte < 0)
+                stream->at_end = true;
+            return byte;
+        }
+        if (channel && channel->position - channel->buffer_start < channel->buffered)
+            return channel->buffer[channel->position++ - channel->buffer_start];
     }
-    if (!buffered_ahead(stream))
-        return read_other_byte(stream);
-    int byte = *next_buffered(stream->channel);
-    stream->channel->position++;
-    return byte;
+    return read_other_byte(stream);
 }
 
 int fgetc(FILE *stream) { return read_byte(stream); }
@@ -90,11 +89,13 @@ char *fgets(char *line, int size, FILE *stream) {
             break;
         }
         size_t ahead = buffered_ahead(stream), taken = 0;
-        const unsigned char *next = ahead ? next_buffered(stream->channel) : NULL;
+        if (!ahead)
+            continue;
+        struct channel *channel = stream->channel;
+        const unsigned char *next = channel->buffer + channel->buffered - ahead;
         while (taken < ahead && length + 1 < size && c != '\n')
             line[length++] = c = next[taken++];
-        if (taken)
-            stream->channel->position += taken;
+        channel->position += taken;
     }
     if (size <= 0 || (c == EOF && length == 0))
         return NULL;

@@ -20,9 +20,10 @@ struct channel {
     struct file *file; // null for a device
     size_t position;
     bool append;
-    // Some bytes of a file that is still in the job, and so cannot change.
-    unsigned char *buffer;
+    // Bytes of the file that can be read with no call: those in the heap, or `copy`.
+    const unsigned char *buffer;
     size_t buffer_start, buffered;
+    unsigned char *copy; // of some bytes of a file that is still in the job
 };
 
 struct __fxa_stream {

@@ -1,7 +1,7 @@
 //! An operator who changes the chunks of a job or a result gets a refusal or the right answer, and
 //! the user never sees a wrong byte.
 //!
-//! `FXA_TAMPER_ACTS` sets how many seeded acts the campaign tries.
+//! `FXA_TAMPER_ACTS` sets how many seeded acts the campaign tries, and `FXA_TAMPER_FROM` how many it skips.
 
 use std::collections::BTreeMap;
 use std::io::{self, Read};
@@ -174,7 +174,9 @@ impl Scene {
 #[test]
 fn seeded_acts_on_chunks_never_give_a_wrong_answer() {
     let mut tally = BTreeMap::new();
-    for seed in 0..rounds("FXA_TAMPER_ACTS", 1500).div_ceil(ACTS_PER_SCENE) {
+    let [first, count] = [rounds("FXA_TAMPER_FROM", 0), rounds("FXA_TAMPER_ACTS", 1500)]
+        .map(|acts| acts.div_ceil(ACTS_PER_SCENE));
+    for seed in first..first + count {
         let mut dice = Dice::new(seed);
         let bits = dice.pick(&OffsetBits::ALL);
         let file_bytes = if seed % 8 == 1 { CHUNK_BYTES + 44 } else { 44 };

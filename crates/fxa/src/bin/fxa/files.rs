@@ -100,7 +100,7 @@ pub fn check_writable(path: &Path) -> Result<()> {
     keep_keys(path)?;
     match fs::metadata(path) {
         Ok(device) if !device.is_file() && !device.is_dir() => Ok(()),
-        _ => StagedFile::new(path, &[], Access::Shared).map(drop),
+        _ => StagedFile::empty(path, Access::Shared).map(drop),
     }
     .with_context(|| cannot_write(path))
 }

@@ -1,8 +1,8 @@
-use std::env;
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf, absolute};
 use std::sync::Arc;
 use std::time::Duration;
+use std::{env, process};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use fxa::{Checkpoint, FileKind, Identity, JobReader, Options, Stop, StreamProcessor};
@@ -52,7 +52,7 @@ impl Exec {
         let partial = match &self.checkpoint {
             None => Destination::create(&output)?,
             Some(path) if bulk::is_stream(path) => {
-                Destination::create(&env::temp_dir().join("fxa"))?
+                Destination::create(&env::temp_dir().join(format!("fxa-{}.output", process::id())))?
             }
             Some(path) => Destination::create(&output_beside(path))?,
         };
