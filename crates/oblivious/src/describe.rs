@@ -61,7 +61,7 @@ pub fn bounds(module: &Module, secrets: &Secrets, bounds: &Bounds) -> String {
             for limit in &bound.limits {
                 let turns = match &limit.turns {
                     Turns::Constant(turns) => turns.to_string(),
-                    Turns::Sum(..) | Turns::Walk(..) | Turns::Given(_) => {
+                    Turns::Sum(..) | Turns::Walk(..) | Turns::Input | Turns::Given(_) => {
                         "a public number of".into()
                     }
                 };

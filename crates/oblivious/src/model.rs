@@ -42,7 +42,9 @@ impl Client for Primitives<'_> {
             }));
         }
         Some(match Primitive::named(name)? {
-            Primitive::Reveal => Model::Identity,
+            Primitive::Reveal | Primitive::ScanBase => Model::Identity,
+            Primitive::ScanExtent => Model::Number(Range::any(Width::Word)),
+            Primitive::IsUnrolled => exactly(self.options.unroll.into()),
             Primitive::Ceiling => Model::Ceiling,
             Primitive::Extent | Primitive::ObjectExtent => Model::Extent,
             Primitive::UsesArguments => exactly(self.uses_arguments.into()),
@@ -50,7 +52,12 @@ impl Client for Primitives<'_> {
             Primitive::IsSecret | Primitive::IsGuarded => {
                 Model::Number(Range::new(Width::Word, (0, 1)))
             }
-            Primitive::Bound | Primitive::Overrun | Primitive::Stop => exactly(0),
+            Primitive::Bound
+            | Primitive::BoundReadingLoops
+            | Primitive::Unguarded
+            | Primitive::Refuse(_)
+            | Primitive::Overrun
+            | Primitive::Stop => exactly(0),
         })
     }
 }

@@ -63,7 +63,7 @@ impl Placement {
                         form.terms.keys().for_each(|&term| search.want(id, term))
                     }
                     Turns::Given(turns) => search.want(id, turns),
-                    Turns::Constant(_) | Turns::Walk(..) => {}
+                    Turns::Constant(_) | Turns::Input | Turns::Walk(..) => {}
                 }
             }
         }
@@ -129,6 +129,10 @@ impl Search<'_> {
                     callee
                         .into_iter()
                         .for_each(|&callee| self.calls[callee].push((id, &call.arguments)));
+                    if Primitive::called_by(self.module, call) == Some(Primitive::BoundReadingLoops)
+                    {
+                        self.want(id, call.arguments[0]);
+                    }
                     // A block's size sets how far storms go.
                     if callee.is_some_and(|&callee| secrets.instances[callee].allocator.is_some()) {
                         call.arguments.iter().for_each(|&argument| self.want(id, argument));
@@ -200,7 +204,7 @@ impl Search<'_> {
                 {
                     Some(&callee) => self.trace_result(callee),
                     None => match Primitive::called_by(self.module, call) {
-                        Some(Primitive::Reveal)
+                        Some(Primitive::Reveal | Primitive::ScanBase)
                             if self.secrets.cause(id, call.arguments[0]).is_none() =>
                         {
                             self.want(id, call.arguments[0]);

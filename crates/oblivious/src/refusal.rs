@@ -47,8 +47,8 @@ pub enum Problem {
     /// `setjmp` and `longjmp`.
     #[error("oblivious code cannot use `setjmp` or `longjmp`")]
     Jump,
-    /// The names of files are secret too.
-    #[error("oblivious code cannot use files")]
+    /// The layout of a file system would be secret.
+    #[error("oblivious code has no file system")]
     Files,
     /// The analysis follows each path of calls apart.
     #[error("oblivious code is limited to {0} paths of calls, none more than {1} calls deep")]
@@ -88,7 +88,9 @@ impl Problem {
             Self::RecursiveLocal => "subscript the array by its own name, or make it `static`",
             Self::Irreducible => "enter each loop only at its top",
             Self::Jump => "return a status instead",
-            Self::Files => "use standard input and standard output",
+            Self::Files => {
+                "read the job's files with `fopen`, unless unrolling, and write to standard output"
+            }
             Self::TooManyCalls(..) => "call large functions from fewer places, or from a loop",
             Self::TooLarge(_) | Self::TooSlow(_) => {
                 "make the data smaller, or give `--oblivious` without `--unroll`"

@@ -31,11 +31,13 @@ pub enum Feature {
     Reuse,
     /// Calls of the C library
     Library,
+    /// Reads whose length is secret, or that stand under a secret condition
+    Input,
 }
 
 impl Feature {
     /// Every feature.
-    pub const ALL: &[Self] = &[Self::Tricks, Self::Reuse, Self::Library];
+    pub const ALL: &[Self] = &[Self::Tricks, Self::Reuse, Self::Library, Self::Input];
 }
 
 /// Rules that share a weight among them, and the feature that they belong to.
@@ -163,7 +165,7 @@ pub const GLOBALS: &[Global] = &[
 /// A program has about half of these, so that its accesses often meet.
 pub const OPTIONAL: &[&str] = &[
     "wide", "grid", "pool", "records", "ring", "cell", "heap", "kept", "slots", "bits", "box",
-    "hidden", "packed", "text",
+    "hidden", "packed", "text", "stdin",
 ];
 
 pub const PUBLIC: &[Group] = &[plain(3, &["n", "0u", "1u", "2u", "7u"]), plain(2, &["$i"])];
@@ -185,6 +187,11 @@ pub const VALUES: &[Group] = &[
             "({ const char *s = $S, *t = `strchr strrchr`(s, $V & 127); t ? t - s + 1u : 0; })",
             "({ const char *t = memchr(text, $V, $V & 7); t ? t - text + 1u : 0; })",
             "(unsigned)atoi(text + ($V & 3))",
+            "({ char *t; unsigned u = `strtol strtoul`(text + ($V & 3), &t, `0 10 16 36`); u + (t - text); })",
+            "`strspn strcspn`($S, $S)",
+            "({ const char *s = $S, *t = `strstr strpbrk`(s, $S); t ? t - s + 1u : 0; })",
+            "(unsigned)(strcasecmp($S, $S) `> ==` 0)",
+            "({ unsigned k = $V & 15, t[4] = {1, 4, 9, 12}; (unsigned)!bsearch(&k, t, $V % 5, 4, order); })",
             "(unsigned)abs((signed char)$V)",
             "(unsigned)`toupper tolower`($V & 127)",
             "(unsigned)!`isalpha isdigit isspace`($V & 127)",
@@ -409,6 +416,13 @@ pub const STATEMENTS: &[Group] = &[
             "memcpy($P, in, $V & 15);",
             "memset($P, $V, $V & 15);",
             "qsort($P, 4, 4, order);",
+            "qsort($P, $V % 5, 4, order);",
+            "c += snprintf(name, $V & 7, \"%`u 3x -4d`.\", $V);",
+            "sprintf(name, \"%.4s%hhu\", text, $V);",
+            "c += sscanf($S, \"%3u%c\", &total, (char *)$P);",
+            "{ char *t = strtok(strcpy(name, text), \" a\"); if (t && (t = strtok(NULL, \"1-\"))) puts(t); }",
+            "{ char *t = strdup($S); c += strlen(t); free(t); }",
+            "{ unsigned k = $V & 3, *t = calloc(k + 1, 4); t[k] = $V; c += t[0]; free(t); }",
             "name[$V % 11] = $V;",
             "strcpy(name, text + ($V & 7));",
             "strncpy(name, text, $V & 7);",
@@ -417,6 +431,20 @@ pub const STATEMENTS: &[Group] = &[
             "printf(\"%`s 4s .2s`,\", $S);",
             "puts($S);",
             "fwrite($P, 1, $V & 7, stdout);",
+        ],
+    ),
+    with(
+        Feature::Input,
+        2,
+        &[
+            "c += getc(stdin);",
+            "c += getc(stdin); c += feof(stdin);",
+            "{ int t = getc(stdin); if (t & 1) ungetc(t, stdin); }",
+            "c += fread($P, `1 2`, $V & 7, stdin);",
+            "if (fgets(name, 2 + ($V & 7), stdin)) puts(name);",
+            "c += fscanf(stdin, \"%`4u 2u,`\", $P);",
+            "c += fscanf(stdin, \"%`5s 3[a-b] 2[^,] c`\", name);",
+            "for (int t; (t = getc(stdin)) != EOF && t & 3;) c = 3 * c + t;",
         ],
     ),
 ];

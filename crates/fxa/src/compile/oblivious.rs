@@ -70,9 +70,12 @@ fn explain(module: &Module, refusal: Refusal, unrolls: bool, report: &Report) ->
     let Refusal { problem, location, within, mut trail, .. } = refusal;
     let (message, help) = match (problem, within) {
         (Problem::Unbounded, Some(function)) if prints_formats(module, &function) => (
-            "this format cannot take this secret, which would decide how long it runs".into(),
-            "`printf` takes secrets by a literal `%d`, `%u`, `%x`, `%c`, `%s` or `%f` of a public width",
+            "this format is secret, and would decide how long it runs".into(),
+            "make a call for each format, and choose among them with an `if`",
         ),
+        (Problem::Files, Some(function)) => {
+            (format!("{problem}, so this call of `{function}` is refused"), problem.help())
+        }
         (Problem::Unbounded | Problem::Recursion | Problem::Irreducible, Some(function)) => (
             format!("`{function}` cannot take this secret, which would decide how long it runs"),
             "give it only public values, or write a version whose loops have bounds",

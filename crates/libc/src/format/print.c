@@ -4,17 +4,6 @@
 #include <errno.h>
 #include <string.h>
 
-static int flag_for(char c) {
-    switch (c) {
-    case '-': return LEFT;
-    case '+': return PLUS;
-    case ' ': return SPACE;
-    case '#': return ALTERNATE;
-    case '0': return ZEROS;
-    default: return 0;
-    }
-}
-
 static int parse_count_or_star(const char **format, va_list *arguments) {
     if (**format != '*')
         return parse_count(format);

@@ -56,6 +56,17 @@ size_t __fxa_open_field(struct sink *sink, const struct conversion *conversion, 
 // power of two.
 char *__fxa_spell_digits(char *end, uint64_t value, unsigned base, bool upper_case);
 
+static inline int flag_for(char c) {
+    switch (c) {
+    case '-': return LEFT;
+    case '+': return PLUS;
+    case ' ': return SPACE;
+    case '#': return ALTERNATE;
+    case '0': return ZEROS;
+    default: return 0;
+    }
+}
+
 static inline char *sign_for(const struct conversion *conversion, bool negative) {
     return negative ? "-" : conversion->flags & PLUS ? "+" : conversion->flags & SPACE ? " " : "";
 }

@@ -13,28 +13,28 @@ bool __fxa_write_to_stream(struct sink *sink, const char *bytes, size_t size) {
 }
 
 // The others call this, not vfprintf, which a program may define in terms of them.
-static int print_to(FILE *stream, const char *format, va_list arguments) {
+int __fxa_print_to_stream(FILE *stream, const char *format, va_list arguments) {
     struct sink sink = {.write = __fxa_write_to_stream, .target = stream};
     return stream ? __fxa_print(&sink, format, arguments) : -1;
 }
 
 [[fxa_format(2)]]
 int vfprintf(FILE *stream, const char *format, va_list arguments) {
-    return print_to(stream, format, arguments);
+    return __fxa_print_to_stream(stream, format, arguments);
 }
 [[fxa_format(1)]]
-int vprintf(const char *format, va_list arguments) { return print_to(stdout, format, arguments); }
+int vprintf(const char *format, va_list arguments) { return __fxa_print_to_stream(stdout, format, arguments); }
 [[fxa_format(2)]]
 int vdprintf(int descriptor, const char *format, va_list arguments) {
-    return print_to(__fxa_stream_of(descriptor), format, arguments);
+    return __fxa_print_to_stream(__fxa_stream_of(descriptor), format, arguments);
 }
 [[fxa_format(1)]]
 int printf(const char *format, ...) {
-    RETURN_WITH_ARGUMENTS(format, print_to(stdout, format, arguments));
+    RETURN_WITH_ARGUMENTS(format, __fxa_print_to_stream(stdout, format, arguments));
 }
 [[fxa_format(2)]]
 int fprintf(FILE *stream, const char *format, ...) {
-    RETURN_WITH_ARGUMENTS(format, print_to(stream, format, arguments));
+    RETURN_WITH_ARGUMENTS(format, __fxa_print_to_stream(stream, format, arguments));
 }
 [[fxa_format(2)]]
 int dprintf(int descriptor, const char *format, ...) {

@@ -5,8 +5,6 @@
 #include <stdio.h>
 #include <string.h>
 
-enum outcome { MATCHED, MISMATCHED, NO_INPUT };
-
 struct scan {
     struct scanner *in;
     bool wide;
@@ -46,13 +44,6 @@ static bool set_contains(const struct scan *scan, const char *set, int c) {
             return !negated;
     } while (*set != ']');
     return negated;
-}
-
-// Returns the character after the set, or null if it has no end.
-static const char *skip_set(const char *set) {
-    set += *set == '^';
-    const char *end = *set ? strchr(set + 1, ']') : NULL;
-    return end ? end + 1 : NULL;
 }
 
 static bool belongs(const struct scan *scan, const struct directive *directive, int c) {

@@ -12,7 +12,7 @@ static bool write_to_array(struct sink *sink, const char *bytes, size_t size) {
     return true;
 }
 
-static int print_to(char *text, size_t size, const char *format, va_list arguments) {
+int __fxa_print_to_array(char *text, size_t size, const char *format, va_list arguments) {
     struct sink sink = {.write = write_to_array, .target = text, .room = size ? size - 1 : 0};
     int length = __fxa_print(&sink, format, arguments);
     if (size)
@@ -22,27 +22,27 @@ static int print_to(char *text, size_t size, const char *format, va_list argumen
 
 [[fxa_format(3)]]
 int vsnprintf(char *text, size_t size, const char *format, va_list arguments) {
-    return print_to(text, size, format, arguments);
+    return __fxa_print_to_array(text, size, format, arguments);
 }
 [[fxa_format(2)]]
 int vsprintf(char *text, const char *format, va_list arguments) {
-    return print_to(text, SIZE_MAX, format, arguments);
+    return __fxa_print_to_array(text, SIZE_MAX, format, arguments);
 }
 [[fxa_format(3)]]
 int snprintf(char *text, size_t size, const char *format, ...) {
-    RETURN_WITH_ARGUMENTS(format, print_to(text, size, format, arguments));
+    RETURN_WITH_ARGUMENTS(format, __fxa_print_to_array(text, size, format, arguments));
 }
 [[fxa_format(2)]]
 int sprintf(char *text, const char *format, ...) {
-    RETURN_WITH_ARGUMENTS(format, print_to(text, SIZE_MAX, format, arguments));
+    RETURN_WITH_ARGUMENTS(format, __fxa_print_to_array(text, SIZE_MAX, format, arguments));
 }
 
 [[fxa_format(2)]]
 int vasprintf(char **text, const char *format, va_list arguments) {
     // __fxa_print works on a copy of the arguments, so they can be used twice.
-    int length = print_to(NULL, 0, format, arguments);
+    int length = __fxa_print_to_array(NULL, 0, format, arguments);
     *text = length < 0 ? NULL : malloc(length + 1u);
-    return *text ? print_to(*text, length + 1u, format, arguments) : -1;
+    return *text ? __fxa_print_to_array(*text, length + 1u, format, arguments) : -1;
 }
 
 [[fxa_format(2)]]

@@ -57,6 +57,7 @@ static twofold erfcx(double x) {
     }
     // Laplace's continued fraction, sqrt pi erfcx x = 1/(x + (1/2)/(x + (2/2)/(x + (3/2)/...))).
     double tail = 0;
+#pragma fxa bound 42
     for (int n = 12 + 360 / (x * x); n > 0; n--)
         tail = 0.5 * n / (x + tail);
     return divide(times_power(TWO_OVER_ROOT_PI, 0.5), ordered_sum(x, tail));

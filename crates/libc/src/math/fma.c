@@ -20,6 +20,7 @@ static struct term product_term(double x, double y) {
 
 // Bits that fall off leave a 1 in the last place, which is all that rounding needs to know.
 static void align_to(struct term *term, int exponent) {
+#pragma fxa bound 3
     for (int left = exponent - term->exponent; left > 0 && (term->high || term->low > 1);) {
         int step = left < 63 ? left : 63;
         bool lost = term->low << (64 - step);

@@ -89,6 +89,7 @@ static twofold log_gamma(double x, int *sign) {
         return subtract(__fxa_log(product), stirling(exactly(-x)));
     }
     twofold product = exactly(*sign), z = exactly(x);
+#pragma fxa bound 31
     for (; z.high < STIRLING_FROM; z = plus(z, 1))
         product = multiply(product, z);
     return subtract(stirling(z), __fxa_log(product));
@@ -106,6 +107,7 @@ static double log_gamma_near_zero(double x) {
             nearest = zero;
     twofold d = distance_from(nearest, x);
     twofold excess = exactly(0); // of the product of (x + i) / (x0 + i) over 1
+#pragma fxa bound 31
     for (int whole = nearest->whole; whole < STIRLING_FROM; whole++) {
         twofold step = divide(d, plus(nearest->fraction, whole));
         excess = add(excess, multiply(step, plus(excess, 1)));

@@ -12,6 +12,7 @@ static double divide_magnitudes(double x, double y, unsigned *quotient) {
     struct binary dividend = unpack(x), divisor = unpack(y);
     uint64_t rest = dividend.significand;
     int bits_left = dividend.exponent - divisor.exponent;
+#pragma fxa bound 192
     do {
         int step = bits_left < STEP_BITS ? bits_left : STEP_BITS;
         bits_left -= step;

@@ -31,12 +31,5 @@ uint64_t __fxa_scan_integer(struct scanner *in, int base, uint64_t largest) {
     if (in->consumed != start)
         mark_matched(in);
 
-    bool is_signed = largest == INT32_MAX || largest == INT64_MAX;
-    uint64_t bound = largest + (is_signed && negative);
-    if (too_large || magnitude > bound) {
-        errno = ERANGE;
-        magnitude = bound;
-        negative &= is_signed;
-    }
-    return negative ? -magnitude : magnitude;
+    return nearest_integer(magnitude, negative, too_large, largest);
 }

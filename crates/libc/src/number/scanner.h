@@ -5,6 +5,7 @@
 
 #include "../locale/ascii.h"
 #include "binary.h"
+#include <errno.h>
 #include <stddef.h>
 
 enum { END_OF_INPUT = -1, NOT_FETCHED = -2, NOT_A_DIGIT = 36 };
@@ -90,6 +91,18 @@ static inline unsigned peek_digit(struct scanner *in) { return digit_of(peek(in)
 
 // An integer type is named by its largest value: that of a signed type has its top bit clear.
 // A number outside the type gives the nearest limit, and sets errno.
+static inline uint64_t nearest_integer(uint64_t magnitude, bool negative, bool too_large,
+                                       uint64_t largest) {
+    bool is_signed = largest == INT32_MAX || largest == INT64_MAX;
+    uint64_t bound = largest + (is_signed && negative);
+    if (too_large || magnitude > bound) {
+        errno = ERANGE;
+        magnitude = bound;
+        negative &= is_signed;
+    }
+    return negative ? -magnitude : magnitude;
+}
+
 uint64_t __fxa_scan_integer(struct scanner *in, int base, uint64_t largest);
 
 double __fxa_scan_real(struct scanner *in, enum precision);

@@ -1,74 +1,43 @@
-// Strings whose length is secret. Each loop runs to the end of the array that holds the string.
+// Strings whose contents, length or address may be secret. The usual forms of the functions that are
+// not here, such as strtok, have no loop of their own.
 #include "../locale/ascii.h"
-#include "oblivious.h"
-#include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 
-size_t OBLIVIOUS(strnlen)(const char *string, size_t limit) {
-    size_t length = 0;
-    for (size_t extent = __fxa_extent(string); length < extent && length < limit; length++)
-        if (!string[length])
-            break;
-    return length;
+#define CHAR char
+#define NAME(narrow, wide) narrow
+#define ORDER(a, b) ((unsigned char)(a) - (unsigned char)(b))
+#include "strings.h"
+
+size_t OBLIVIOUS(strnlen)(const char *string, size_t limit) { return length_within(string, limit); }
+char *OBLIVIOUS(strchrnul)(const char *string, int byte) { return find(string, byte); }
+char *OBLIVIOUS(stpcpy)(char *to, const char *from) { return copy(to, from, SIZE_MAX); }
+
+char *OBLIVIOUS(stpncpy)(char *to, const char *from, size_t size) {
+    return copy_padded(to, from, size);
 }
 
-size_t OBLIVIOUS(strlen)(const char *string) { return strnlen(string, SIZE_MAX); }
+char *OBLIVIOUS(strcat)(char *to, const char *from) {
+    return OBLIVIOUS(strncat)(to, from, SIZE_MAX);
+}
 
-int OBLIVIOUS(strncmp)(const char *left, const char *right, size_t limit) {
-    for (size_t i = 0, extent = __fxa_extent(left); i < extent && i < limit; i++) {
-        int difference = (unsigned char)left[i] - (unsigned char)right[i];
-        if (difference)
-            return difference;
-        if (!left[i] || !right[i])
-            break;
+int OBLIVIOUS(strcmp)(const char *left, const char *right) {
+    return OBLIVIOUS(strncmp)(left, right, SIZE_MAX);
+}
+
+int OBLIVIOUS(strncasecmp)(const char *left, const char *right, size_t limit) {
+    size_t most = at_most(limit, smaller(room_at(left), room_at(right)));
+    for (size_t i = 0; i < most && i < limit; i++) {
+        int a = to_lower((unsigned char)left[i]), b = to_lower((unsigned char)right[i]);
+        if ((a != b) | !a)
+            return a - b;
     }
     return 0;
 }
 
-int OBLIVIOUS(strcmp)(const char *left, const char *right) {
-    return strncmp(left, right, SIZE_MAX);
+char *OBLIVIOUS(strndup)(const char *string, size_t limit) {
+    char *block = malloc(at_most(length_within(string, limit), room_at(string)) + 1);
+    if (block)
+        copy(block, string, limit);
+    return block;
 }
-
-char *OBLIVIOUS(strchrnul)(const char *string, int byte) {
-    size_t at = 0;
-    for (size_t extent = __fxa_extent(string); at < extent; at++)
-        if (!string[at] || string[at] == (char)byte)
-            break;
-    return (char *)string + at;
-}
-
-char *OBLIVIOUS(strrchr)(const char *string, int byte) {
-    const char *last = NULL;
-    for (size_t i = 0, extent = __fxa_extent(string); i < extent; i++) {
-        if (string[i] == (char)byte)
-            last = string + i;
-        if (!string[i])
-            break;
-    }
-    return (char *)last;
-}
-
-char *OBLIVIOUS(strncpy)(char *to, const char *from, size_t size) {
-    size_t length = strnlen(from, size);
-    return memcpy(memset(to, '\0', size), from, length);
-}
-
-long long OBLIVIOUS(atoll)(const char *text) {
-    unsigned long long magnitude = 0;
-    int sign = 0;
-    for (size_t i = 0, extent = __fxa_extent(text); i < extent; i++) {
-        if (is_digit(text[i])) {
-            magnitude = magnitude * 10 + (text[i] - '0');
-            sign += !sign;
-        } else if (sign || !(is_space(text[i]) | (text[i] == '+') | (text[i] == '-'))) {
-            break;
-        } else {
-            sign = (text[i] == '+') - (text[i] == '-');
-        }
-    }
-    return sign < 0 ? -magnitude : magnitude;
-}
-
-long OBLIVIOUS(atol)(const char *text) { return atoll(text); }
-int OBLIVIOUS(atoi)(const char *text) { return atoll(text); }

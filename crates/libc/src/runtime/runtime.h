@@ -10,7 +10,8 @@ enum {
     STREAM_STDERR,
     STREAM_ARGUMENTS,
     STREAM_FILES_IN,
-    STREAM_FILES_OUT
+    STREAM_FILES_OUT,
+    STREAM_LENGTHS = 7
 };
 
 // The heap grows up to HEAP_END. Above it, the dynamic stack (alloca and variable-length arrays)

@@ -19,12 +19,13 @@ static uint32_t step(void) {
 static void seed_with(unsigned seed) {
     const int64_t modulus = 0x7fffffff, multiplier = 16807;
     int32_t value = seed ? seed : 1;
-    for (position = 0; position < LONG_LAG; position++) {
-        history[position] = value;
+    for (int i = 0; i < LONG_LAG; i++) {
+        history[i] = value;
         value = (value * multiplier % modulus + modulus) % modulus;
     }
-    for (; position < LONG_LAG + SHORT_LAG; position++)
-        history[position % HISTORY] = history[position - LONG_LAG];
+    for (int i = LONG_LAG; i < LONG_LAG + SHORT_LAG; i++)
+        history[i % HISTORY] = history[i - LONG_LAG];
+    position = LONG_LAG + SHORT_LAG;
     for (int i = 0; i < DISCARDED; i++)
         step();
     seeded = true;

@@ -23,9 +23,11 @@ static int days_to_month(int64_t year, int month) {
 static struct tm *break_down(time_t moment, struct tm *date) {
     int days = floor_divide(moment, DAY), seconds = moment - (int64_t)days * DAY;
     int year = EPOCH_YEAR + days / 365 + 1;
+#pragma fxa bound 3
     while (days_to_year(year) > days)
         year--;
     int day_of_year = days - days_to_year(year), month = 11;
+#pragma fxa bound 11
     while (days_to_month(year, month) > day_of_year)
         month--;
     *date = (struct tm){

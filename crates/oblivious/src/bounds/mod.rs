@@ -7,6 +7,7 @@
 //! | a distance that closes, or that halves | `distance` | `i < (x & 15)`, `lo < hi` |
 //! | a number that shrinks or grows by a factor | `scaling` | `n /= 10` |
 //! | the object that the loop walks | `walk` | `while (s[i]) i++` |
+//! | the length of the input | here | `while (scanf("%d", &n) == 1)` |
 //! | `--bound` | here | |
 //!
 //! A loop may have several, and ends at the first. One that is not proved is *checked*: if the source
@@ -38,6 +39,8 @@ pub enum Turns {
     Sum(Form, u64),
     /// The bytes of the objects that this access walks, divided by the step.
     Walk(Site, u64),
+    /// What the library has given for loops that read.
+    Input,
     /// The argument of `__fxa_bound`.
     Given(Operand),
 }
@@ -63,6 +66,9 @@ pub enum Basis {
     /// The size of the object that it walks.
     #[error("the size of an object")]
     Object,
+    /// The length of the input, which it reads at a secret position.
+    #[error("the length of the input")]
+    Input,
     /// `--bound`.
     #[error("--bound")]
     Default,
@@ -180,6 +186,10 @@ impl<'a> Search<'a> {
 
         let most = limits.iter().filter_map(Limit::constant).chain(public_most).min();
         let mut bound = Bound { limits, has_public_exit, most };
+        // Nothing proves that each turn consumes a byte, so this one is checked.
+        if (bound.is_missing() || bound.excess().is_some()) && self.peeks() {
+            bound.limits.push(self.limit(self.latch, Turns::Input, Basis::Input, true));
+        }
         if let Some(turns) = self
             .secrets
             .options
@@ -193,6 +203,14 @@ impl<'a> Search<'a> {
             bound.most = Some(turns.into());
         }
         bound
+    }
+
+    /// Whether the loop reads at a secret position.
+    fn peeks(&self) -> bool {
+        self.secrets.context(self.context).callees.iter().any(|(&(block, _), &callee)| {
+            self.body.structure.loops.contains(self.id, block)
+                && self.secrets.instances[callee].peeks
+        })
     }
 
     fn limit(&self, block: Block, turns: Turns, basis: Basis, is_checked: bool) -> Limit {

@@ -92,6 +92,23 @@ impl Emitter<'_, '_> {
         self.builder.block = after;
     }
 
+    /// Where to start a scan for what `pointer` points to, and how many bytes it must take in.
+    pub(super) fn scan(&mut self, pointer: Operand) -> [Operand; 2] {
+        let Some(place) = self.secrets.scanned(self.id, self.block, pointer) else {
+            let places = self.secrets.pointers.reach(&self.fact(pointer));
+            return [self.operand(pointer), self.extent(&places, true)];
+        };
+        let first = place.positions.first() as i32;
+        if matches!(self.secrets.pointers.objects[place.object].home, Home::Allocated(_)) {
+            let [low, high] = self.allocated_range(place.object);
+            let start = self.builder.displace(low, first);
+            let end = self.choose(Comparison::GtU, high, start);
+            return [start, self.compute(Operation::Sub, &[end, start])];
+        }
+        let room = self.secrets.pointers.room_after(&place);
+        [Operand::Symbol(self.program.home(place.object), first), Operand::Word(room)]
+    }
+
     /// A public number, no less than the bytes from any of `places` to the end of its object, or
     /// with `of_array` to the end of the array that it is in.
     pub(super) fn extent(&mut self, places: &[Reached], of_array: bool) -> Operand {

@@ -1,6 +1,8 @@
 //! Arithmetic, input and calls.
 
-use fxa_ir::{Call, Comparison, Inst, InstKind, Operand, Operation, Stream, Value, Width};
+use fxa_ir::{
+    Call, Comparison, Inst, InstKind, Operand, Operation, Size, Space, Stream, Value, Width,
+};
 use fxa_pointers::{ContextId, Home, Site};
 
 use super::effects::Failure;
@@ -121,8 +123,20 @@ impl Emitter<'_, '_> {
                 let places = self.secrets.pointers.reach(&self.fact(call.arguments[0]));
                 return Some(self.extent(&places, primitive == Primitive::Extent));
             }
+            Primitive::ScanBase => return Some(self.scan(call.arguments[0])[0]),
+            Primitive::ScanExtent => return Some(self.scan(call.arguments[0])[1]),
+            Primitive::BoundReadingLoops => {
+                let turns = self.reading_turns();
+                self.builder.effect(InstKind::store(
+                    Space::Public,
+                    Size::Word,
+                    turns,
+                    arguments[0],
+                ));
+            }
+            Primitive::Unguarded | Primitive::Refuse(_) => {}
             // The analysis knows these for constants.
-            Primitive::UsesArguments | Primitive::DefaultBound => {}
+            Primitive::IsUnrolled | Primitive::UsesArguments | Primitive::DefaultBound => {}
         }
         None
     }

@@ -49,6 +49,7 @@ pub fn emit(
         stopped,
         nowhere: None,
         result_shadow: None,
+        reading_turns: None,
         costs,
         refusals,
     };
@@ -117,6 +118,7 @@ struct Program<'a> {
     nowhere: Option<Symbol>,
     /// Where a function leaves the shadow of its result.
     result_shadow: Option<Symbol>,
+    reading_turns: Option<Symbol>,
     costs: Vec<Cost>,
     refusals: Vec<Refusal>,
 }

@@ -1,6 +1,6 @@
 //! Counting the turns of a divergent loop against its limits.
 
-use fxa_ir::{Comparison, Loop, Operand, Operation};
+use fxa_ir::{Comparison, InstKind, LoadKind, Loop, Object, Operand, Operation, Space};
 
 use super::effects::Failure;
 use super::{Emitter, Kept};
@@ -39,11 +39,21 @@ impl<'p> Emitter<'_, 'p> {
                         self.compute(Operation::DivU, &[extent, Operand::Word(step as u32)]);
                     self.builder.displace(turns, 1)
                 }
+                Turns::Input => {
+                    let turns = self.reading_turns();
+                    self.builder.value(InstKind::load(Space::Public, LoadKind::Word, turns))
+                }
                 // This one counts from zero, since its argument is not yet known.
                 Turns::Given(_) => Operand::Word(0),
             };
             self.write(Kept::Turns(id, number), turns);
         }
+    }
+
+    /// The public word that holds the bound of loops that read.
+    pub(super) fn reading_turns(&mut self) -> Operand {
+        let add = || super::add_data(self.program.module, "reading_turns", Object::opaque(4, 4));
+        Operand::Symbol(*self.program.reading_turns.get_or_insert_with(add), 0)
     }
 
     pub(super) fn note_cost(

@@ -1,6 +1,8 @@
 //! The C library as oblivious code sees it.
 
+mod format;
 mod printf;
+mod scanf;
 mod transfers;
 
 use fxa_ir::link::Library;
@@ -9,6 +11,10 @@ use fxa_ir::{
     Symbol, Width,
 };
 use rustc_hash::FxHashSet;
+
+use self::printf::Output;
+use self::scanf::Source;
+use crate::Problem;
 
 /// How the library names the version of a function that suits secrets.
 const PREFIX: &str = "__fxa_oblivious_";
@@ -51,7 +57,19 @@ pub enum Primitive {
     Extent,
     /// The same to the end of its object.
     ObjectExtent,
+    /// Where to scan for what a pointer points to, and for how many bytes: see [`Secrets::scanned`].
+    ///
+    /// [`Secrets::scanned`]: crate::secrecy::Secrets::scanned
+    ScanBase,
+    ScanExtent,
     UsesArguments,
+    IsUnrolled,
+    /// The function that calls it runs whatever its caller's guard.
+    Unguarded,
+    /// Gives the turns of each loop that peeks at the input, and has no other bound.
+    BoundReadingLoops,
+    /// The call that led here is refused, if the program makes it.
+    Refuse(Problem),
     /// A public number that is no less than its first argument. If none is known, the second.
     Ceiling,
     /// Whether its argument is secret. A branch on the answer is decided at compile time.
@@ -79,6 +97,8 @@ pub enum Allocator {
 pub const BOUND: &str = "__fxa_bound";
 pub const OVERRUN: &str = "__fxa_overrun";
 pub const STOP: &str = "__fxa_stop";
+/// Every read at a secret position calls it.
+pub const PEEK: &str = "__fxa_peek";
 pub const MOUNT_FILES: &str = "__fxa_mount";
 /// The top of the stack that variable-length arrays are on.
 pub const DYNAMIC_STACK: &str = "__fxa_dynamic_stack";
@@ -90,7 +110,7 @@ impl Primitive {
 
     pub fn named(name: &str) -> Option<Self> {
         Some(match name {
-            "__fxa_ceiling" => Self::Ceiling,
+            "__fxa_ceiling" | "__fxa_known_ceiling" => Self::Ceiling,
             "__fxa_is_secret" => Self::IsSecret,
             "__fxa_is_guarded" => Self::IsGuarded,
             "__fxa_default_bound" => Self::DefaultBound,
@@ -99,6 +119,13 @@ impl Primitive {
             "__fxa_reveal" => Self::Reveal,
             "__fxa_extent" => Self::Extent,
             "__fxa_object_extent" => Self::ObjectExtent,
+            "__fxa_scan_base" => Self::ScanBase,
+            "__fxa_scan_extent" => Self::ScanExtent,
+            "__fxa_is_unrolled" => Self::IsUnrolled,
+            "__fxa_unguarded" => Self::Unguarded,
+            "__fxa_bound_reading_loops" => Self::BoundReadingLoops,
+            "__fxa_refuse_secret_position" => Self::Refuse(Problem::GuardedInput),
+            "__fxa_refuse_files" => Self::Refuse(Problem::Files),
             "__fxa_uses_arguments" => Self::UsesArguments,
             STOP => Self::Stop,
             _ => return None,
@@ -110,7 +137,7 @@ impl Allocator {
     pub fn named(name: &str) -> Option<Self> {
         Some(match name {
             "__fxa_heap_allocate" => Self::Heap,
-            "__fxa_alloca" => Self::Stack,
+            "__fxa_stack_allocate" => Self::Stack,
             "__fxa_heap_release" => Self::Release,
             "__fxa_heap_size" => Self::Size,
             _ => return None,
@@ -189,8 +216,23 @@ impl Expander<'_> {
             return None;
         }
         match (name.as_str(), &call.arguments[..]) {
-            ("printf", [format, rest @ ..]) => self.print(None, *format, rest),
-            ("fprintf", [stream, format, rest @ ..]) => self.print(Some(*stream), *format, rest),
+            ("printf", &[format, ref rest @ ..]) => self.print(Output::Standard, format, rest),
+            ("fprintf", &[stream, format, ref rest @ ..]) => {
+                self.print(Output::Stream(stream), format, rest)
+            }
+            ("sprintf", &[text, format, ref rest @ ..]) => {
+                self.print(Output::Array(text, Operand::Word(u32::MAX)), format, rest)
+            }
+            ("snprintf", &[text, size, format, ref rest @ ..]) => {
+                self.print(Output::Array(text, size), format, rest)
+            }
+            ("scanf", &[format, ref rest @ ..]) => self.scan(Source::Standard, format, rest),
+            ("fscanf", &[stream, format, ref rest @ ..]) => {
+                self.scan(Source::Stream(stream), format, rest)
+            }
+            ("sscanf", &[text, format, ref rest @ ..]) => {
+                self.scan(Source::String(text), format, rest)
+            }
             ("puts", &[text]) => self.put_line(text),
             _ => self.transfer(&name, call),
         }

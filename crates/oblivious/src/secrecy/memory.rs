@@ -1,7 +1,7 @@
 //! Which places in memory are secret. The order of stores is not followed, so a place that ever
 //! holds a secret is secret for the whole run.
 
-use fxa_ir::{InstKind, Location, Module, Operand, Value};
+use fxa_ir::{Block, InstKind, Location, Module, Operand, Value};
 use fxa_pointers::{ContextId, Fact, Home, ObjectId, Positions, Reached, Site};
 use rustc_hash::FxHashMap;
 
@@ -9,6 +9,11 @@ use super::{Cause, Overruns, Secrecy, Secrets};
 use crate::Step;
 use crate::library::{self, DYNAMIC_STACK};
 use crate::normalise::{Bodies, Body};
+
+/// A scan is taken over storms if the pointer may be in one of every so many bytes, or in an
+/// allocated block that may be so long.
+const MOST_SCANNED_GAP: i64 = 4;
+const LEAST_SCANNED_BLOCK: u32 = 32;
 
 /// A load or a store.
 pub struct Access {
@@ -144,6 +149,24 @@ impl Secrets<'_> {
             Home::Allocated(_) => false,
             Home::Static(_) | Home::Function(_) => true,
         }
+    }
+
+    /// The places that a secret pointer may point to, if it is cheaper to scan on from the lowest of
+    /// them than to take a storm for each byte. They are then all in one object.
+    pub fn scanned(&self, id: ContextId, block: Block, pointer: Operand) -> Option<Reached> {
+        self.cause(id, pointer)?;
+        let [place] = self.pointers.reach(&self.fact(id, block, pointer)).try_into().ok()?;
+        let (tracked, room) =
+            (&self.pointers.objects[place.object], self.pointers.room_after(&place));
+        let positions = place.positions.between(0, i64::from(tracked.object.size) - 1)?;
+        let is_cheaper = match tracked.home {
+            Home::Allocated(_) => room >= LEAST_SCANNED_BLOCK,
+            _ => {
+                self.can_have_home(place.object)
+                    && positions.count() * MOST_SCANNED_GAP >= room.into()
+            }
+        };
+        is_cheaper.then_some(Reached { positions, ..place })
     }
 
     /// Whether the object is an allocator's record, which no storm visits.

@@ -14,7 +14,7 @@ mod transfer;
 use std::rc::Rc;
 
 use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap};
-use fxa_ir::{Block, Inst, Location, Module, Operand, Symbol, Value};
+use fxa_ir::{Block, Inst, InstKind, Location, Module, Operand, Symbol, Value};
 use fxa_pointers::{Analysis, Context, ContextId, Fact, ObjectId, Site, TooManyPaths};
 use rustc_hash::FxHashMap;
 
@@ -22,7 +22,7 @@ pub use self::causes::Cause;
 use self::causes::Causes;
 use self::memory::Stored;
 pub use self::memory::{Access, Overlap};
-use crate::library::{self, Allocator, MOUNT_FILES};
+use crate::library::{self, Allocator, MOUNT_FILES, PEEK, Primitive};
 use crate::normalise::{Bodies, Body};
 use crate::plan::{Plan, Ways};
 use crate::{Options, Problem, Refusal};
@@ -93,6 +93,10 @@ pub struct Instance {
     /// For the library's code, the user's call that led to it, and the function called there.
     pub entered: Option<(Location, Symbol)>,
     pub allocator: Option<Allocator>,
+    /// Whether it runs whatever its caller's guard, so that it can keep public state.
+    pub is_unguarded: bool,
+    /// Whether it reads at a secret position, or calls what does.
+    pub peeks: bool,
     /// Whether the program calls it. The library chooses between versions by what is secret.
     pub is_live: bool,
     pub guard: Option<Guard>,
@@ -184,7 +188,12 @@ impl<'a> Secrets<'a> {
         let (accesses, constants) =
             if is_complete { self.survey(module, id, &body) } else { Default::default() };
         let (ways, plan, affirmed, values, result) = Default::default();
+        let is_unguarded = is_library && body.function.insts().any(|inst| {
+            matches!(&inst.kind, InstKind::Call(call) if Primitive::called_by(module, call) == Some(Primitive::Unguarded))
+        });
         Instance {
+            is_unguarded,
+            peeks: module.symbols[context.function].name == PEEK,
             body,
             is_library,
             entered,
@@ -232,7 +241,14 @@ impl<'a> Secrets<'a> {
     /// The first call that oblivious code cannot make.
     pub fn unsupported(&self, module: &Module) -> Option<Refusal> {
         let refusal = |id, problem, at| self.refusal(module, id, problem, Some(at), None);
-        let at_call = self.live().find_map(|(id, _)| {
+        let at_call = self.live().find_map(|(id, instance)| {
+            for (_, inst) in instance.insts() {
+                if let InstKind::Call(call) = &inst.kind
+                    && let Some(Primitive::Refuse(problem)) = Primitive::called_by(module, call)
+                {
+                    return Some(refusal(id, problem, inst.location));
+                }
+            }
             let (context, (caller, at)) = (self.context(id), self.context(id).call?);
             let function = module.function(context.function)?;
             if function.attributes.returns_twice || self.instances[id].body.resumes {

@@ -182,6 +182,9 @@ impl Secrets<'_> {
         let first = call.arguments.first().map_or(Secrecy::Public, |&it| self.secrecy(id, it));
         let answer = match Primitive::called_by(module, call) {
             Some(Primitive::Reveal) if self.options.unroll => return first.tainted(first.cause()),
+            Some(Primitive::ScanBase) if self.scanned(id, site.0, call.arguments[0]).is_none() => {
+                return first;
+            }
             Some(Primitive::IsSecret) => first != Secrecy::Public,
             Some(Primitive::IsGuarded) => self.guard(id, site.0).is_some(),
             _ => false,
@@ -197,6 +200,7 @@ impl Secrets<'_> {
         if self.context(callee).depth > self.context(id).depth {
             self.evaluate(module, callee);
         }
+        self.instances[id].peeks |= self.instances[callee].peeks;
         self.instances[callee].result
     }
 
@@ -217,6 +221,7 @@ impl Secrets<'_> {
             ((!target.is_library).then(|| Step::Passed(name())), Rc::clone(&target.body));
         let own = caller.plan.blocks[site.0].guard.map(|cause| Guard { depth, cause });
         if let Some(guard) = own.or(caller.guard).filter(|_| self.context(callee).depth > depth)
+            && !target.is_unguarded
             && target.guard.is_none_or(|known| known.depth < guard.depth)
         {
             self.instances[callee].guard = Some(guard);

@@ -3,8 +3,10 @@
 mod commands;
 mod examples;
 mod generated;
+mod library;
 mod programs;
 mod refusals;
+mod text;
 mod widths;
 
 use fxa::{Compiler, Program, Source};

@@ -32,15 +32,11 @@ fn each_obstacle_is_named_at_its_line() {
             4,
             "it has no bound",
         ),
-        ("", "if (secret) secret = getchar();", 4, "whether input is read"),
         ("", "if (secret & 1) return fxa_reveal(secret);", 4, "`fxa_reveal` stands under"),
         ("", "if (secret) for (;;) {}", 4, "never ends"),
-        ("", "return malloc(secret) != NULL;", 4, "allocation is secret"),
-        ("", "int a[secret]; a[0] = 1; fxa_write(a, 4);", 4, "allocation is secret"),
-        ("", "printf(\"%g\", secret / 3.0);", 4, "this format cannot take this secret"),
-        ("", "return strtol((char[]){secret, 0}, NULL, 0);", 4, "`strtol` cannot take this secret"),
-        ("", "char line[9]; fgets(line, 9, stdin);", 4, "whether input is read"),
-        ("", "fopen(\"data\", \"r\");", 4, "cannot use files"),
+        ("", "return malloc(secret << 20) != NULL;", 4, "allocation is secret"),
+        ("", "int a[secret << 20]; a[0] = 1; fxa_write(a, 4);", 4, "allocation is secret"),
+        ("", "fopen(\"data\", \"w\");", 4, "this call of `fopen` is refused"),
         ("jmp_buf place;", "return setjmp(place);", 4, "cannot use `setjmp`"),
         (
             "",
@@ -54,7 +50,12 @@ fn each_obstacle_is_named_at_its_line() {
             1,
             "recursive call",
         ),
-        (pass, "return f(2, secret);", 1, "local array of a recursive function"),
+        (
+            pass,
+            "volatile int depth = 2; return f(depth, secret);",
+            1,
+            "local array of a recursive function",
+        ),
     ] {
         let error = refusal(&oblivious(), before, body);
         assert!(error.message.contains(message), "{error}");
@@ -90,4 +91,13 @@ fn unrolling_has_a_size_limit() {
     let error = refusal(Compiler::new().unroll(true), "", body);
     assert!(error.message.contains("passes the limit of 500000 operations"), "{error}");
     assert_eq!(error.excerpt.unwrap().line, 4);
+}
+
+#[test]
+fn unrolled_code_reads_only_at_public_positions() {
+    for body in ["if (secret) secret = getchar();", "scanf(\"%d\", &secret);"] {
+        let error = refusal(Compiler::new().unroll(true), "", body);
+        assert!(error.message.contains("whether input is read"), "{error}");
+        assert_eq!(error.excerpt.unwrap().line, 4);
+    }
 }
