@@ -4,8 +4,8 @@ use cranelift_entity::SecondaryMap;
 use fxa_isa::{Width, memory_map};
 
 use crate::{
-    Access, Block, Cfg, Data, Definition, Dominators, Function, Inst, InstKind, Location, Module,
-    Object, Operand, Protected, Space, Storm, Symbol, Terminator, Value,
+    Access, Block, BlockData, Cfg, Data, Definition, Dominators, Function, Inst, InstKind,
+    Location, Module, Object, Operand, Protected, Space, Storm, Symbol, Terminator, Value,
 };
 
 /// A way in which a module is malformed.
@@ -173,6 +173,7 @@ fn verify_references(module: &Module, function: &Function) -> Verdict {
             let valid = function.blocks.is_valid(edge.to) && edge.to != Block::ENTRY;
             require!(valid, "nothing may jump to {}", edge.to);
         }
+        verify_arity(block)?;
         verify_location(module, block.location)?;
         block.insts.iter().try_for_each(|inst| verify_location(module, inst.location))?;
     }
@@ -189,6 +190,23 @@ fn verify_references(module: &Module, function: &Function) -> Verdict {
         }
     });
     verdict
+}
+
+/// What a pass relies on when it indexes into an instruction, even one that cannot run.
+fn verify_arity(block: &BlockData) -> Verdict {
+    for inst in &block.insts {
+        let fits = match &inst.kind {
+            InstKind::Compute(operation, operands) => operands.len() == operation.operands().len(),
+            InstKind::Call(call) => call.named.unwrap_or(0) as usize <= call.arguments.len(),
+            _ => true,
+        };
+        require!(fits, "`{inst}`: wrong number of operands");
+    }
+    if let Terminator::Switch { cases, edges, .. } = &block.terminator {
+        require!(!edges.is_empty(), "a switch has no default");
+        require!(cases.iter().all(|case| (case.edge as usize) < edges.len()), "a case has no edge");
+    }
+    Ok(())
 }
 
 fn verify_widths(
@@ -220,9 +238,6 @@ fn verify_inst(function: &Function, inst: &Inst) -> Verdict {
         &InstKind::Store { size, address, value, .. } => {
             verify_widths(function, &[address, value], [Width::Word, size.width()])
         }
-        InstKind::Call(call) if call.named.unwrap_or(0) as usize > call.arguments.len() => {
-            Err("too few arguments".into())
-        }
         InstKind::Call(call) => words(&[call.callee]),
         InstKind::In(stream) | InstKind::More(stream) if !stream.is_input() => {
             Err("not an input stream".into())
@@ -251,13 +266,11 @@ fn verify_terminator(function: &Function, terminator: &Terminator) -> Verdict {
         Terminator::Branch { comparison, operands, .. } => {
             verify_widths(function, operands, [comparison.scalar().width(); 2])
         }
-        Terminator::Switch { value, cases, edges } => {
+        Terminator::Switch { value, cases, .. } => {
             let greatest = function.width(*value).mask();
-            require!(!edges.is_empty(), "a switch has no default");
             require!(cases.is_sorted_by(|a, b| a.last < b.first), "cases are out of order");
             for case in cases {
                 require!(case.first <= case.last && case.last <= greatest, "a case has no values");
-                require!((case.edge as usize) < edges.len(), "a case has no edge");
             }
             Ok(())
         }

@@ -111,6 +111,7 @@ impl Text {
         let settled = choices.settle(&[&self.choices])?;
         let mut linked = Linked { module: self.module, settled, after: self.after.unwrap_or(LINK) };
         let (asked, module) = (linked.settled.protection, &linked.module);
+        let entry = module.entry.and_then(|entry| module.function(entry));
         let is_unlinked =
             |data: &fxa_ir::SymbolData| matches!(data.definition, Definition::Alias(_));
         let problem = if self.after.is_some()
@@ -121,8 +122,10 @@ impl Text {
             "has been given its schemes already, so `--arrays` cannot apply"
         } else if !linked.is_past(ARRAYS) && !module.protected.is_empty() {
             "has protected objects, so it needs `.after arrays` or `.after optimise`"
-        } else if module.entry.and_then(|entry| module.function(entry)).is_none() {
-            "names no function as its `entry`"
+        } else if !entry
+            .is_some_and(|it| it.signature.parameters.is_empty() && !it.signature.variadic)
+        {
+            "needs an `entry` that is a function with no parameters"
         } else if module.symbols.values().any(is_unlinked)
             || !(module.constructors.is_empty() && module.destructors.is_empty())
         {

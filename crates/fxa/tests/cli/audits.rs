@@ -90,6 +90,41 @@ fn a_branch_and_an_address_that_depend_on_the_input_are_named_by_line() {
 }
 
 #[test]
+fn an_oblivious_program_passes_with_lengths_and_its_own_reveals() {
+    let source = "#include <fxa.h>
+        #include <stdio.h>
+        static const int key __attribute__((fxa_secret)) = 5;
+        int main(int count, char **arguments) {
+            int sum = key;
+            for (int c; (c = getchar()) != EOF;) sum += c;
+            for (int i = 1; i < count; i++) sum += arguments[i][0];
+            for (int i = fxa_reveal(sum & 3); i > 0; i--) putchar('.');
+        }";
+    let scratch = Scratch::with("a.c", source);
+    scratch.write("in", "xy");
+    let ran = scratch.fxa(&format!("audit a.c --oblivious --stdin in {QUICK} --json -- one two"));
+    let report: Value = serde_json::from_str(&ran.succeeds().stdout).unwrap();
+    assert_eq!(report["checks"].as_array().unwrap().last().unwrap()["kind"], "oblivious");
+    let mut lines = report["lines"].as_array().unwrap().clone();
+    lines.retain(|line| number(line, "/weak_points/input_branches") > 0);
+    assert!(lines.iter().all(|line| line["line"] == 8) && !lines.is_empty(), "{lines:?}");
+}
+
+/// The release took the byte that `leak.c` reads to be public, and marked its load `.reveal`.
+#[test]
+fn a_stored_oblivious_program_that_leaks_fails() {
+    let scratch = Scratch::with("in", "x");
+    let program = repository("crates/fxa/tests/samples/v1-leak.program");
+    let ran = Ran::of(scratch.command(&format!("audit --stdin in {QUICK}")).arg(program));
+    assert_eq!(ran.status, Some(1), "{ran:?}");
+    for words in
+        ["the program is not oblivious", "leak.c:10", "compile it again", "The audit failed."]
+    {
+        assert!(ran.stdout.contains(words), "{}", ran.stdout);
+    }
+}
+
+#[test]
 fn a_failed_audit_exits_1_and_still_writes_its_page() {
     let source = "// </script><b>caf\u{e9}\nint main(void) { return 0; }";
     let utf16 = [0xfeff].into_iter().chain(source.encode_utf16()).flat_map(u16::to_le_bytes);

@@ -72,6 +72,7 @@ fn malformed_text_is_refused_at_its_line() {
         ("exit v4000000000", 4, "too large"),
         ("v0 = in stdin", 4, "no terminator"),
         ("exit v3", 2, "v3, which is not defined on every path"),
+        ("exit 0\nblock1:\nswitch 1", 2, "a switch has no default"),
         ("exit 1L", 2, "wrong number or width"),
         ("exit 0 at file0:1:1", 4, "there is no file0"),
         ("exit 0\nundefined @f", 5, "already defined, on line 2"),

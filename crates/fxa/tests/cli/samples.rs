@@ -2,7 +2,7 @@
 //!
 //! If a change breaks one of these tests, it changed a format: `docs/formats.md` says what to do.
 //! The programs and jobs are of `sample.c`, with the input `any sample`, and the object is of `object.c`.
-//! Each checkpoint was taken after 100 steps.
+//! `v1-leak.program` is of `leak.c`, under `--oblivious`. Each checkpoint was taken after 100 steps.
 
 use std::fs;
 

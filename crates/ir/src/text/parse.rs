@@ -16,8 +16,10 @@ use crate::{
 /// The words that begin the definition of a symbol.
 const DEFINITIONS: [&str; 6] = ["function", "data", "storm", "alias", "undefined", "heap_start"];
 
-/// A short text may name a long range, or a value with a high number. This bounds the sum of those.
-const MOST_IMPLIED_ENTRIES: usize = 1 << 26;
+/// A short text may name a long range, or a value with a high number. It may imply this many
+/// entries of tables in all, and some more for each of its bytes.
+const IMPLIED_ENTRIES: usize = 1 << 26;
+const IMPLIED_ENTRIES_PER_BYTE: usize = 4;
 
 /// What is wrong with a text.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -60,7 +62,8 @@ pub(super) fn on(line: u32) -> impl Fn(String) -> ParseError {
 pub fn parse(text: &str) -> std::result::Result<Parsed<'_>, ParseError> {
     let lines = (1..).zip(text.lines().map(Cursor::new));
     let lines: Vec<Line> = lines.filter(|(_, cursor)| !cursor.is_at_end()).collect();
-    let mut parser = Parser::default();
+    let entries_left = IMPLIED_ENTRIES + IMPLIED_ENTRIES_PER_BYTE * text.len();
+    let mut parser = Parser { entries_left, ..Parser::default() };
     for &(line, cursor) in &lines {
         parser.declare(line, cursor).map_err(on(line))?;
     }
@@ -111,7 +114,7 @@ pub(super) struct Parser {
     symbols: FxHashMap<(String, u32), Symbol>,
     /// Where each is defined.
     lines: SecondaryMap<Symbol, u32>,
-    implied_entries: usize,
+    entries_left: usize,
 }
 
 fn symbol_name(line: &mut Cursor) -> Result<(String, u32)> {
@@ -188,9 +191,9 @@ impl Parser {
 
     /// Counts entries that are about to be made, although the text does not spell them out.
     pub fn imply(&mut self, entries: usize) -> Result<()> {
-        self.implied_entries = self.implied_entries.saturating_add(entries);
-        let fits = self.implied_entries <= MOST_IMPLIED_ENTRIES;
-        if fits { Ok(()) } else { Err("this number is too large".into()) }
+        self.entries_left =
+            self.entries_left.checked_sub(entries).ok_or("this number is too large")?;
+        Ok(())
     }
 
     pub fn location(&self, line: &mut Cursor) -> Result<Location> {

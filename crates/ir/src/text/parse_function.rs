@@ -13,6 +13,8 @@ use crate::{
     Space, Stream, Terminator, Value, Width,
 };
 
+const ENTRIES_PER_VALUE: usize = 16;
+
 pub(super) struct FunctionParser<'a> {
     module: &'a mut Parser,
     function: Function,
@@ -92,7 +94,8 @@ impl<'a> FunctionParser<'a> {
     /// A value that is never defined is left to the verifier, since a use may come first in the text.
     fn value(&mut self, number: u32) -> Result<Value> {
         let missing = (number as usize + 1).saturating_sub(self.function.values.len());
-        self.module.imply(missing)?;
+        // Later stages keep tables that are indexed by value.
+        self.module.imply(missing.saturating_mul(ENTRIES_PER_VALUE))?;
         (0..missing).for_each(|_| _ = self.function.values.push(Width::Word));
         Ok(Value::new(number as usize))
     }
