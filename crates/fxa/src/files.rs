@@ -113,6 +113,11 @@ impl Program {
     pub fn insecure_no_offsets(&self) -> bool {
         self.0.protection.insecure_no_offsets
     }
+
+    /// Whether it is oblivious only on the word of an older compiler, and should be compiled again.
+    pub fn has_untrusted_reveals(&self) -> bool {
+        !self.0.untrusted_reveals.is_empty()
+    }
 }
 
 impl fmt::Display for Program {

@@ -32,6 +32,7 @@
 mod audit;
 mod calls;
 mod compile;
+mod costs;
 mod error;
 mod execute;
 mod files;
@@ -44,6 +45,7 @@ mod streaming;
 
 pub use audit::{Audit, audit};
 pub use compile::{Build, CompileError, Compiled, Compiler, MemoryObject, Source};
+pub use costs::{ObliviousCost, StepCounts, count_steps};
 pub use error::{Detail, Error};
 pub use execute::{Execution, Run, Streams, execute, run, run_stream};
 pub use files::{Checkpoint, Identity, Job, JobResult, Program, PublicKey, Secret};

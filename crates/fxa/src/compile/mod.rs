@@ -27,7 +27,7 @@ use self::source::Kind;
 pub use self::source::Source;
 use self::stages::{FRONT_END, Linked};
 use self::units::Unit;
-use crate::{Diagnostic, Program};
+use crate::{Diagnostic, ObliviousCost, Program};
 
 /// Compiles C. A new one optimises, and gives the default protection.
 ///
@@ -59,6 +59,8 @@ pub struct Build {
     pub warnings: Vec<Diagnostic>,
     /// The program's own objects in memory, with the scheme that each got.
     pub memory: Vec<MemoryObject>,
+    /// What `--oblivious` made of its loops and its subscripts.
+    pub oblivious_costs: Vec<ObliviousCost>,
 }
 
 /// What came of one C file.

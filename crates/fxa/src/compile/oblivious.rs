@@ -7,7 +7,7 @@ use fxa_oblivious::{Cost, Options, Problem, Refusal, Subject};
 
 use super::choices::Settled;
 use super::{CompileError, Report};
-use crate::{Arrays, Diagnostic};
+use crate::{Arrays, Diagnostic, ObliviousCost};
 
 /// The most steps of a secret's way that are shown from each end of it.
 const STEPS_FROM_EACH_END: usize = 3;
@@ -24,7 +24,7 @@ pub(super) fn transform(
     settled: &Settled,
     runner: &Runner,
     report: &mut Report,
-) -> Result<(), CompileError> {
+) -> Result<Vec<ObliviousCost>, CompileError> {
     let protection = settled.protection;
     // Under `entry`, each access that a loop makes at a run-time index would be a storm itself.
     let straight_storms = if protection.arrays == Arrays::Entry { settled.storm_limit } else { 0 };
@@ -35,13 +35,14 @@ pub(super) fn transform(
             refusals.into_iter().map(|refusal| explain(module, refusal, protection.unroll, report)),
         )
     })?;
+    let listed = ObliviousCost::list(module, &costs);
     costs.retain(|cost| matches!(cost.subject, Subject::Loop { is_excessive: true, .. }));
     costs.sort_by_key(|cost| (cost.location.file, cost.location.line));
     costs.dedup_by_key(|cost| cost.location);
     for cost in costs {
         report.warn(Warning::LongLoop, |report| long_loop(module, &cost, report));
     }
-    report.stop_on_error()
+    report.stop_on_error().map(|()| listed)
 }
 
 fn long_loop(module: &Module, cost: &Cost, report: &Report) -> Diagnostic {

@@ -8,7 +8,7 @@ use fxa_program::SourceLine;
 
 use super::choices::Settled;
 use super::{Build, Choices, CompileError, MemoryObject, Report, link, memory, oblivious};
-use crate::{Diagnostic, Program};
+use crate::{Diagnostic, ObliviousCost, Program};
 
 fxa_ir::passes! {
     FRONT_END = Analysis "front-end";
@@ -61,19 +61,21 @@ impl Linked {
         Ok(result)
     }
 
-    /// Runs the stages from IR to IR, and says what became of each object in memory.
+    /// Runs the stages from IR to IR, and says what became of each object in memory, and what
+    /// being oblivious costs.
     pub fn transform(
         &mut self,
         runner: &Runner,
         report: &mut Report,
-    ) -> Result<Vec<MemoryObject>, CompileError> {
+    ) -> Result<(Vec<MemoryObject>, Vec<ObliviousCost>), CompileError> {
         let protection = self.settled.protection;
         self.stage(PREPARE, runner, |module, _| {
             fxa_optimiser::prepare(module, runner);
             Ok(())
         })?;
+        let mut costs = Vec::new();
         if protection.oblivious {
-            self.stage(OBLIVIOUS, runner, |module, settled| {
+            costs = self.stage(OBLIVIOUS, runner, |module, settled| {
                 oblivious::transform(module, settled, runner, report)
             })?;
         }
@@ -96,14 +98,14 @@ impl Linked {
             Ok(())
         })?;
         link::check_defined(&self.module, report)?;
-        Ok(memory)
+        Ok((memory, costs))
     }
 
     /// Runs all the stages that are left.
     pub fn build(mut self, runner: &Runner, mut report: Report) -> Result<Build, CompileError> {
         // Noted before any pass can add to them.
         let reveals = oblivious::reveals(&self.module);
-        let memory = self.transform(runner, &mut report)?;
+        let (memory, oblivious_costs) = self.transform(runner, &mut report)?;
         let generate = || fxa_codegen::generate(self.module, self.settled.protection, runner);
         let program = runner
             .time(CODEGEN, generate)
@@ -114,7 +116,12 @@ impl Linked {
             .map_err(|error| {
                 report.fail([error.with_help("this is a fault in fxa; please report it")])
             })?;
-        Ok(Build { program: Program(program), warnings: report.into_warnings(), memory })
+        Ok(Build {
+            program: Program(program),
+            warnings: report.into_warnings(),
+            memory,
+            oblivious_costs,
+        })
     }
 }
 
@@ -127,7 +134,12 @@ pub(super) fn assembled(
     let settled = choices.settle(&[&Choices::of(program.protection)]);
     program.protection = settled.map_err(|conflict| report.fail([*conflict]))?.protection;
     check(&program, None, "this assembly").map_err(|error| report.fail([*error]))?;
-    Ok(Build { program: Program(program), warnings: report.into_warnings(), memory: Vec::new() })
+    Ok(Build {
+        program: Program(program),
+        warnings: report.into_warnings(),
+        memory: Vec::new(),
+        oblivious_costs: Vec::new(),
+    })
 }
 
 /// `reveals` has each line at which the source reveals a value. Assembly text is its own source.

@@ -116,7 +116,7 @@ fn a_stored_oblivious_program_that_leaks_fails() {
     let scratch = Scratch::with("in", "x");
     let program = repository("crates/fxa/tests/samples/v1-leak.program");
     let ran = Ran::of(scratch.command(&format!("audit --stdin in {QUICK}")).arg(program));
-    assert_eq!(ran.status, Some(1), "{ran:?}");
+    let ran = ran.fails(1, "warning: this program has `.reveal` marks");
     for words in
         ["the program is not oblivious", "leak.c:10", "compile it again", "The audit failed."]
     {

@@ -42,7 +42,10 @@ fn compiling_goes_on_from_any_stage_to_the_same_program() {
 fn oblivious_programs_read_back_and_give_the_same_code() {
     let folder = Scratch::new();
     for case in test_programs::in_folder(&repository("tests/oblivious")).unwrap() {
-        let source = format!("{} {} --oblivious", case.sources[0].display(), case.flags.join(" "));
+        let text = fs::read_to_string(&case.sources[0]).unwrap();
+        let bound = test_programs::setting(&text, "bound").map(|turns| format!("--bound {turns}"));
+        let source =
+            format!("{} --oblivious {}", case.sources[0].display(), bound.unwrap_or_default());
         folder.fxa(&format!("cc {source} -Zemit-ir -o a.ir")).succeeds();
         folder.fxa("cc a.ir -Zemit-ir -o b.ir").succeeds();
         assert!(folder.read("a.ir") == folder.read("b.ir"), "{}", case.name);

@@ -3,6 +3,7 @@
 mod bulk;
 mod commands;
 mod dependencies;
+mod explain;
 mod files;
 mod gcc_flags;
 mod harmless;

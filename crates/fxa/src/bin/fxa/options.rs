@@ -118,6 +118,12 @@ fn warn_if_insecure(program: &Program) {
     if program.insecure_no_offsets() {
         messages::warn("built with --insecure-no-offsets: only the encryption protects its data");
     }
+    if program.has_untrusted_reveals() {
+        messages::warn(
+            "this program has `.reveal` marks, which an older fxa made and which may hide a leak: \
+             compile it again",
+        );
+    }
 }
 
 #[derive(Args)]

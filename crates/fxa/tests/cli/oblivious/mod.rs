@@ -2,6 +2,7 @@
 
 mod commands;
 mod examples;
+mod explain;
 mod generated;
 mod library;
 mod programs;

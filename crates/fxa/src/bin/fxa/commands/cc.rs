@@ -1,13 +1,12 @@
-use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
-use fxa::{Compiled, MemoryObject};
+use fxa::Compiled;
 
 use crate::dependencies::{Dependencies, Mode};
 use crate::gcc_flags::GccFlags;
 use crate::options::{BuildOptions, source, sources};
-use crate::{files, messages};
+use crate::{explain, files, messages};
 
 /// Compile and link C files to a program
 #[derive(clap::Args)]
@@ -30,6 +29,9 @@ pub struct Cc {
     /// List each object in memory, its scheme and its cost per write
     #[arg(long, conflicts_with_all = ["objects", "preprocess"])]
     explain_memory: bool,
+    /// List each loop that runs on and each storm, with its bound
+    #[arg(long, conflicts_with_all = ["objects", "preprocess"])]
+    explain_oblivious: bool,
     #[command(flatten)]
     build: BuildOptions,
 }
@@ -95,6 +97,7 @@ impl Cc {
                 || self.assembly
                 || self.preprocess
                 || self.explain_memory
+                || self.explain_oblivious
                 || gcc.syntax_only)
                 && gcc.dependencies.mode.is_none(),
             "`-Zemit-ir` writes the linked program as IR, and nothing else"
@@ -115,7 +118,11 @@ impl Cc {
         files::keep_inputs(output, &gcc.archives()?)?;
         let build = self.build.build(gcc.clone(), &self.sources)?;
         if self.explain_memory {
-            messages::say(explain(&build.memory).trim_end());
+            messages::say(explain::memory(&build.memory));
+        }
+        if self.explain_oblivious {
+            explain::require_oblivious(&build)?;
+            messages::say(explain::oblivious(&build.oblivious_costs, None));
         }
         if gcc.dependencies.mode.is_some() {
             self.write_link_rules(gcc, output)?;
@@ -170,38 +177,4 @@ impl Cc {
 /// As in gcc, the default output is in the current folder.
 fn named_after(source: &Path, extension: &str) -> PathBuf {
     files::with_suffix(source.file_stem().unwrap_or_default().as_ref(), extension)
-}
-
-fn explain(objects: &[MemoryObject]) -> String {
-    if objects.is_empty() {
-        return "no object is in memory: every variable is a value with offsets of its own".into();
-    }
-    let heading =
-        ["object", "kind", "declared", "words", "scheme", "offsets", "words per write", ""];
-    let rows: Vec<_> =
-        [heading.map(String::from)].into_iter().chain(objects.iter().map(row)).collect();
-    let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max();
-    let widths: Vec<_> = (0..heading.len()).filter_map(width).collect();
-    let mut table = String::new();
-    for row in &rows {
-        let cells = row.iter().zip(&widths).map(|(cell, &width)| format!("{cell:width$}  "));
-        _ = writeln!(table, "{}", cells.collect::<String>().trim_end());
-    }
-    table
-}
-
-fn row(object: &MemoryObject) -> [String; 8] {
-    let unnamed = if object.words.is_some() { "(temporary)" } else { "(allocated)" };
-    let name = object.name.as_deref().unwrap_or(unnamed);
-    let or_dash = |cell: Option<String>| cell.unwrap_or("-".into());
-    [
-        object.function.as_ref().map_or(name.into(), |function| format!("{name} in {function}")),
-        if object.has_array { "array" } else { "other" }.into(),
-        or_dash(object.declared.as_ref().map(|(file, line)| format!("{file}:{line}"))),
-        or_dash(object.words.map(|words| words.to_string())),
-        object.scheme.name().into(),
-        or_dash((object.offsets > 0).then(|| object.offsets.to_string())),
-        object.words_per_write.to_string(),
-        object.fallback.clone().unwrap_or_default(),
-    ]
 }
