@@ -2,6 +2,7 @@
 //!
 //! If a change breaks one of these tests, it changed a format: `docs/formats.md` says what to do.
 //! The programs and jobs are of `sample.c`, with the input `any sample`, and the object is of `object.c`.
+//! `v2.object` is of `secret_object.c`.
 //! `v1-leak.program` is of `leak.c`, under `--oblivious`. Each checkpoint was taken after 100 steps.
 
 use std::fs;
@@ -63,6 +64,17 @@ fn the_object_links_with_the_library() {
         let ran = folder.fxa(&format!("run {level} v1.object")).fails(5, "");
         assert_eq!(ran.stdout, "-3 8 2199023255552 2.5 3.5 3 14 1 2");
     }
+}
+
+#[test]
+fn the_object_of_version_2_keeps_its_secrets() {
+    let folder = samples();
+    folder.write("open.c", "const int key = 1;");
+    folder.write("secret.c", "const int key __attribute__((fxa_secret)) = 1;");
+    folder.fxa("run v2.object open.c").fails(125, "`key` is declared `fxa_secret`");
+    folder.fxa("run v2.object secret.c").fails(5, "");
+    let listing = folder.fxa("cc -S -o - v2.object secret.c").succeeds().stdout;
+    assert_eq!(listing.matches(".secret_data").count(), 2);
 }
 
 #[test]
