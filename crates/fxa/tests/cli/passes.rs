@@ -145,7 +145,7 @@ fn the_jit_prints_its_translations_for_a_user_and_never_for_an_operator() {
     let ran = folder.fxa(&format!("run sum.c {flags}")).fails(6, "; after jit, the unit at 0");
     assert!(ran.stderr.contains("loop head; live [") && ran.stderr.contains("brif"));
     folder.fxa("cc sum.c -Zprint-after=jit").fails(1, "only `fxa run` takes");
-    for command in ["keygen k", "cc sum.c -o p", "seal p --to k.pub -o p.job"] {
+    for command in ["keygen -o k", "cc sum.c -o p", "seal p --to k.pub -o p.job"] {
         folder.fxa(command).succeeds();
     }
     let refused = folder.fxa(&format!("exec p.job --identity k.key {flags}"));
