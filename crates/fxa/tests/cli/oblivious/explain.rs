@@ -14,8 +14,8 @@ const SOURCE: &str = "#include <fxa.h>
         while (x != 7)
             x = mix(x) > 9 ? 7 : x;
         table[(text[1] + 37) & 63] = 1;
-        x += strlen(text);
-        x += strlen(longer);
+        x += strcmp(text, text + 1) != 0;
+        x += strcmp(longer, longer + 1) != 0;
         return x + table[7];
     }";
 
@@ -31,7 +31,7 @@ fn cc_lists_each_loop_and_storm_with_its_bound() {
     let ran = folder.fxa("cc a.c --oblivious --explain-oblivious").succeeds();
     assert_eq!(row(&ran, 10), "a.c:10 loop 1000 turns the pragma");
     assert!(row(&ran, 12).starts_with("a.c:12 storm 64 places"), "{ran:?}");
-    assert!(row(&ran, 13).starts_with("a.c:13 loop in strlen"), "{ran:?}");
+    assert!(row(&ran, 13).starts_with("a.c:13 loop in strcmp"), "{ran:?}");
     folder.fxa("cc a.c --explain-oblivious").fails(1, "needs `--oblivious`");
     folder.fxa("run a.out --explain-oblivious").fails(125, "already compiled");
 }
@@ -44,7 +44,7 @@ fn run_adds_the_share_of_the_steps() {
         let mut run =
             folder.command(&format!("run a.c {level} --oblivious --explain-oblivious --stats"));
         let ran = Ran::of(run.stdin(std::fs::File::open(folder.path("input")).unwrap()));
-        assert_eq!(ran.status, Some(7 + 3 + 3 + 1), "{ran:?}");
+        assert_eq!(ran.status, Some(7 + 1 + 1 + 1), "{ran:?}");
         let share = |line| {
             row(&ran, line)
                 .rsplit(' ')
