@@ -15,6 +15,10 @@ use crate::{Block, Forged, JobKey, Masked, Masking, OffsetBits, Salt, TAG_BYTES}
 /// The most bytes in a chunk.
 pub const CHUNK_BYTES: usize = 64 << 10;
 
+/// How much of a chunk is copied at a time. For more, glibc uses `rep movsb`, which on AMD's
+/// processors is many times slower between buffers that a frame has put four bytes out of step.
+pub const COPY_BYTES: usize = 2048;
+
 /// The version of the files that first had chunks. It is in their keys.
 const VERSION: u32 = 2;
 
@@ -106,7 +110,8 @@ impl ChunkCipher {
         (self.stream(number).encrypt_in_place(number as u32, is_last, &frame.to_bytes(), bytes))
             .expect("a chunk is far below GCM's limit");
         file.extend(frame.to_bytes());
-        file.extend(&*bytes);
+        file.reserve(bytes.len());
+        bytes.chunks(COPY_BYTES).for_each(|piece| file.extend(piece));
     }
 
     /// Authenticates the `bytes` that followed `frame`, and leaves the nominal bytes in their place.

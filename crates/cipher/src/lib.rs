@@ -26,7 +26,7 @@ mod word;
 mod word_cipher;
 
 pub use authenticated::{Forged, TAG_BYTES};
-pub use chunk::{CHUNK_BYTES, ChunkCipher, Frame};
+pub use chunk::{CHUNK_BYTES, COPY_BYTES, ChunkCipher, Frame};
 pub use ciphertext::{Block, Ciphertext, Ciphertexts};
 pub use identity::{Fingerprint, Identity, PublicKey, WrappedKey};
 pub use key::{AesKey, JobCipher, JobId, JobKey, Salt};

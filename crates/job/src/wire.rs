@@ -5,10 +5,6 @@ use fxa_cipher::{Ciphertexts, OffsetBits};
 /// No run counts this far. A job's sealer can forge its files, and must not overflow a count.
 pub(crate) const MOST: u64 = 1 << 60;
 
-/// How much of a chunk is copied at a time. For more, glibc uses `rep movsb`, which on AMD's
-/// processors is ten times slower between buffers that a frame has put four bytes out of step.
-pub(crate) const COPY_BYTES: usize = 2048;
-
 /// Appends fields to a file.
 pub(crate) trait Put {
     /// Appends `bytes` after their 64-bit length.

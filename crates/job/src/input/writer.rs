@@ -3,11 +3,10 @@
 use std::collections::VecDeque;
 use std::io::{self, BufRead, Read};
 
-use fxa_cipher::{CHUNK_BYTES, ChunkCipher, JobKey, Masking};
+use fxa_cipher::{CHUNK_BYTES, COPY_BYTES, ChunkCipher, JobKey, Masking};
 use fxa_isa::Stream;
 
 use super::{STORED_CHUNK_BYTES, Stored};
-use crate::wire::COPY_BYTES;
 
 /// When a chunk of standard input is sent.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,12 +2,12 @@
 
 use std::io;
 
-use fxa_cipher::{ChunkCipher, Frame, JobId, JobKey, Masking, Salt};
+use fxa_cipher::{COPY_BYTES, ChunkCipher, Frame, JobId, JobKey, Masking, Salt};
 use fxa_format::{Checksum, FormatError, Header};
 use fxa_isa::Stream;
 
 use super::{KIND, NEW_LEG, ORIGIN};
-use crate::wire::{COPY_BYTES, Reader};
+use crate::wire::Reader;
 use crate::{Ending, JobError, StreamError, version1};
 
 const TAMPERED: JobError = JobError::Tampered(KIND);
