@@ -4,6 +4,8 @@
 //! The programs and jobs are of `sample.c`, with the input `any sample`, and the object is of `object.c`.
 //! `v2.object` is of `secret_object.c`.
 //! `v1-leak.program` is of `leak.c`, under `--oblivious`. Each checkpoint was taken after 100 steps.
+//! Each result of version 2 went on from its checkpoint, so it has two legs. `v2-64` is oblivious.
+//! `v2-blocks` is of `blocks.s`, with a file of two chunks, and was saved after 10 steps.
 
 use std::fs;
 
@@ -28,7 +30,7 @@ fn assert_is_right(Ran { status, stdout, stderr }: Ran) {
 #[test]
 fn results_open_and_jobs_run_and_resume() {
     let folder = samples();
-    for job in ["v1-32", "v1-64", "v1-128"] {
+    for job in ["v1-32", "v1-64", "v1-128", "v2-32", "v2-64", "v2-128", "v2-blocks"] {
         let open = |result| folder.fxa(&format!("open {result} --secret {job}.secret"));
         assert_is_right(open(format!("{job}.result")));
         for engine in Engine::ALL {
@@ -39,7 +41,9 @@ fn results_open_and_jobs_run_and_resume() {
             }
         }
         let trace = folder.fxa(&format!("trace {job}.job --secret {job}.secret")).succeeds().stdout;
-        assert!(trace.contains("# print, sample.c:6") && trace.contains("# count, sample.c:9"));
+        let has_lines =
+            trace.contains("# print, sample.c:6") && trace.contains("# count, sample.c:9");
+        assert_eq!(has_lines, job != "v2-blocks", "{job}");
     }
 }
 
@@ -47,7 +51,10 @@ fn results_open_and_jobs_run_and_resume() {
 fn programs_seal_to_the_public_key_and_pass_the_audit() {
     let folder = samples();
     folder.write("input", "any sample");
-    for program in ["v1-32.program", "v1-64.program", "v1-128.program"] {
+    folder.write("f", ".".repeat(8184) + "1e9031d0c5");
+    for name in ["v1-32", "v1-64", "v1-128", "v2-32", "v2-64", "v2-128", "v2-blocks"] {
+        let program =
+            format!("{name}.program {}", if name == "v2-blocks" { "--file f" } else { "" });
         folder
             .fxa(&format!("seal {program} --to v1.pub --stdin input -o new.job --force"))
             .succeeds();
