@@ -126,3 +126,23 @@ fn what_cannot_be_followed_is_rejected() {
     assert_eq!(verdict("nop", "jalr t2 E[0] E[0]"), Some(Problem::UnknownTarget));
     assert_eq!(verdict(".oblivious", ".unroll"), Some(Problem::NotStraight));
 }
+
+#[test]
+fn a_block_has_a_public_place_and_length_and_secret_bytes() {
+    const K: &str = "E[0] E[0] E[0]";
+    for public in [format!("read t2 v0 t2 0 {K}"), format!("write t2 v0 t2 1 {K}")] {
+        assert_eq!(verdict("nop", &public), None, "{public}");
+    }
+    for leak in [
+        format!("read t3 t1 t2 0 {K}"),
+        format!("read t3 v0 t1 0 {K}"),
+        format!("write t3 t1 t2 1 {K}"),
+        format!("write t3 v0 t1 1 {K}"),
+        "extwz d0 t1 E[0] E[0] E[0]\nseek d0 4 E[0] E[0]".into(),
+    ] {
+        assert_eq!(verdict("nop", &leak), Some(Problem::SecretAddress), "{leak}");
+    }
+    // It may have put input where a public argument was.
+    let overwritten = verdict("mov a0 t2", &format!("read t3 t0 t2 0 {K}\nmov a0 t2"));
+    assert_eq!(overwritten, Some(Problem::SecretBranch));
+}

@@ -90,3 +90,26 @@ fn offsets_stop_the_frequency_attack() {
     assert!(report.charts.histogram.iter().all(|&share| share < 0.05));
     assert!(report.charts.histogram_without_offsets.contains(&1.0));
 }
+
+#[test]
+fn a_block_brings_in_secrets_and_shows_its_length() {
+    let shown = |last: &str| {
+        let text = format!(
+            ".conditions direct
+            add t0 zer zer E[o31+65537]
+            add t1 zer zer E[o32+6]
+            read t2 t0 t1 0 E[o33] E[o31] E[o32]
+            lbuk t3 t0 E[o34] E[-o31+5]
+            lbuk t4 t0 E[o35] E[-o31+6]
+            {last}
+            exit t2 E[o33]"
+        );
+        let weak_points = audit(&text, b"secret").weak_points;
+        [weak_points.input_branches, weak_points.input_addresses]
+    };
+    // The count, the last byte read, and the byte after it.
+    assert_eq!(shown("beq t2 zer 0 E[o33]"), [0, 0]);
+    assert_eq!(shown("beq t3 zer 0 E[o34+1]"), [1, 0]);
+    assert_eq!(shown("beq t4 zer 0 E[o35+1]"), [0, 0]);
+    assert_eq!(shown("write t5 t0 t3 1 E[o36] E[o31] E[o34]"), [0, 1]);
+}
