@@ -81,7 +81,7 @@ fn write_input(kind: &str, bytes: u64, path: &Path) -> Result<()> {
 fn programs(options: &Options, fxa: &Path, folder: &Path) -> Result<()> {
     tools::require_gcc(folder)?;
     let (input, native) = (folder.join("input"), folder.join("native"));
-    println!("{:12} {:>9} {:>9} {:>7} {:>5}", "", "native s", "fxa s", "ratio", "MiB");
+    println!("{:12} {:>9} {:>9} {:>7}", "", "native s", "fxa s", "ratio");
     for case in test_programs::in_folder(&tools::workspace().join("benches/io"))? {
         let is_named = |part: &String| case.name.contains(part);
         if !options.filters.is_empty() && !options.filters.iter().any(is_named) {
@@ -108,8 +108,7 @@ fn programs(options: &Options, fxa: &Path, folder: &Path) -> Result<()> {
         })?;
         ensure!(own.stdout == peer.stdout, "{} prints something else under fxa", case.name);
         let [peer_time, time] = [&peer, &own].map(|run| run.cpu.as_secs_f64());
-        let (ratio, mib) = (time / peer_time, own.peak_bytes >> 20);
-        println!("{:12} {peer_time:9.3} {time:9.3} {ratio:7.1} {mib:5}", case.name);
+        println!("{:12} {peer_time:9.3} {time:9.3} {:7.1}", case.name, time / peer_time);
     }
     Ok(())
 }
