@@ -14,6 +14,7 @@
 //! 6. `placement` sends to public memory the values that branches and addresses depend on.
 //! 7. `emit` writes the instances anew, with selects, guarded stores and storms, or refuses.
 //! 8. If it refuses a recursion, `recursion` makes that a loop, and all starts again from step 2.
+//!    `jumps` does the like for `longjmp`.
 //! 9. For `--unroll`, `unroll` then runs the public part at compile time.
 //!
 //! None of this is trusted. The checker proves the final code oblivious from that code alone.
@@ -21,6 +22,7 @@
 mod bounds;
 mod describe;
 mod emit;
+mod jumps;
 mod library;
 mod model;
 mod normalise;
@@ -44,6 +46,7 @@ use crate::secrecy::{Overruns, Secrets};
 pub use crate::unroll::unroll;
 
 fxa_ir::passes! {
+    JUMPS = Required "oblivious-jumps";
     RECURSION = Required "oblivious-recursion";
     NORMALISE = Required "oblivious-normalise";
     POINTERS = Required "oblivious-pointers";
@@ -108,7 +111,14 @@ pub fn transform(
             }
             Err(refusals) => refusals,
         };
-        // Each round removes a cycle of calls, so this ends.
+        // Each round removes the jumps or a cycle of calls, so this ends.
+        if refusals.iter().any(|refusal| refusal.problem == Problem::Jump) {
+            match runner.try_on_module(JUMPS, module, |it| jumps::lower(it).then_some(()).ok_or(()))
+            {
+                Ok(()) => continue,
+                Err(()) => return Err(refusals),
+            }
+        }
         let mut recursions = refusals
             .iter()
             .filter(|it| matches!(it.problem, Problem::Recursion | Problem::RecursiveLocal));

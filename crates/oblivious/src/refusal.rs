@@ -44,8 +44,10 @@ pub enum Problem {
     /// The branches cannot be put in one order.
     #[error("this secret condition is in a function that jumps into the middle of a loop")]
     Irreducible,
-    /// `setjmp` and `longjmp`.
-    #[error("oblivious code cannot use `setjmp` or `longjmp`")]
+    /// A `setjmp` that cannot be made a plain branch.
+    #[error(
+        "oblivious code cannot use `setjmp` in a recursive function, or on only some paths to a jump"
+    )]
     Jump,
     /// The layout of a file system would be secret.
     #[error("oblivious code has no file system")]

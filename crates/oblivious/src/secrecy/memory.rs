@@ -178,9 +178,11 @@ impl Secrets<'_> {
     /// account. Two scopes may both end in one pass, so it is left for the next public end of a scope.
     pub fn is_left_out(&self, id: ContextId, site: Site, value: Operand) -> bool {
         let instance = &self.instances[id];
+        // A function puts back what it found, whatever its guard. `longjmp` cuts back further.
+        let is_jump = instance.is_library && instance.guard.is_some();
         let is_conditional = instance.plan.blocks[site.0].guard.or(self.cause(id, value)).is_some();
         let access = &instance.accesses[&site];
-        is_conditional
+        (is_conditional || is_jump)
             && !access.may_stray
             && matches!(&access.reach[..], [only] if self.is_record(only.object))
     }

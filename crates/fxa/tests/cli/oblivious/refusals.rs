@@ -37,7 +37,12 @@ fn each_obstacle_is_named_at_its_line() {
         ("", "return malloc(secret << 20) != NULL;", 4, "allocation is secret"),
         ("", "int a[secret << 20]; a[0] = 1; fxa_write(a, 4);", 4, "allocation is secret"),
         ("", "fopen(\"data\", \"w\");", 4, "this call of `fopen` is refused"),
-        ("jmp_buf place;", "return setjmp(place);", 4, "cannot use `setjmp`"),
+        (
+            "jmp_buf at; int f(int n) { return setjmp(at) ? 1 : n ? f(n - 1) : 0; }",
+            "return f(secret);",
+            1,
+            "cannot use `setjmp`",
+        ),
         (
             "",
             "if (secret) goto in; for (int i = 0; i < 9; i++) { putchar(1); in: putchar(2); }",
@@ -46,7 +51,7 @@ fn each_obstacle_is_named_at_its_line() {
         ),
         (
             "int f(int n) { return n ? n * f(n - 1) : 1; }",
-            "return f(secret * secret * secret * secret);",
+            "return f(secret << 24);",
             1,
             "recursive call",
         ),
