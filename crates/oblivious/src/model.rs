@@ -9,16 +9,18 @@ use crate::library::{Allocator, Primitive};
 pub struct Primitives<'a> {
     pub module: &'a Module,
     pub options: Options,
-    /// Whether `main` reads any of its parameters.
-    pub uses_arguments: bool,
+    /// How many of its parameters `main` needs: none, `argc` alone, or more.
+    pub uses_arguments: u32,
 }
 
 impl<'a> Primitives<'a> {
     pub fn new(module: &'a Module, options: Options) -> Self {
-        let mut uses_arguments = false;
+        let mut uses_arguments = 0;
         for (_, main) in module.functions().filter(|&(s, _)| module.symbols[s].name == "main") {
             main.for_each_operand(|operand, _| {
-                uses_arguments |= operand.value().is_some_and(|v| main.parameters().contains(&v))
+                let mut parameters = (1..).zip(main.parameters());
+                let used = parameters.find(|&(_, &it)| operand == it.into());
+                uses_arguments = used.map_or(0, |(number, _)| number).max(uses_arguments);
             });
         }
         Self { module, options, uses_arguments }
@@ -47,7 +49,7 @@ impl Client for Primitives<'_> {
             Primitive::IsUnrolled => exactly(self.options.unroll.into()),
             Primitive::Ceiling => Model::Ceiling,
             Primitive::Extent | Primitive::ObjectExtent => Model::Extent,
-            Primitive::UsesArguments => exactly(self.uses_arguments.into()),
+            Primitive::UsesArguments => exactly(self.uses_arguments),
             Primitive::DefaultBound => exactly(self.options.default_bound.unwrap_or(0)),
             Primitive::IsSecret | Primitive::IsGuarded => {
                 Model::Number(Range::new(Width::Word, (0, 1)))

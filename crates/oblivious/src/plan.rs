@@ -44,6 +44,8 @@ pub struct Planned {
     /// Whether control may come here on its way to a waiting block, and so must ask first whether
     /// public branches have ruled this one out.
     pub is_gated: bool,
+    /// Whether it ends in a secret branch.
+    pub is_secret: bool,
     /// Why the block may run when the source would not.
     pub guard: Option<Cause>,
     /// For each edge, why another may reach the same block in the same pass.
@@ -97,8 +99,12 @@ impl Plan {
     /// Why the edge at `way` out of `block` gives its argument at `position` only under its guard.
     pub fn choice(&self, body: &Body, block: Block, way: usize, position: usize) -> Option<Cause> {
         let to = body.function.blocks[block].terminator.edges()[way].to;
-        let differs =
-            |_: &Cause| body.left_by(block, to).is_some() || !body.is_unanimous(to, position);
+        // An edge that leaves nothing waiting, and is taken while nothing waits, has no rival.
+        let may_compete =
+            |from: Block| self.blocks[from].is_secret || self.blocks[from].delay().is_some();
+        let differs = |_: &Cause| {
+            body.left_by(block, to).is_some() || !body.is_unanimous(to, position, may_compete)
+        };
         self.blocks[block].rivals[way].filter(differs)
     }
 
@@ -106,6 +112,7 @@ impl Plan {
     fn leave(&mut self, body: &Body, ways: &SecondaryMap<Block, Ways>, block: Block) {
         let (from, secret) = (self.blocks[block].clone(), ways[block].secret);
         let cause = secret.or(from.delay());
+        self.blocks[block].is_secret = secret.is_some();
         // A gated block may be skipped, and then control goes straight on to the first that waits.
         if from.is_gated {
             self.route(&from, &[], cause);

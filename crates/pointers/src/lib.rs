@@ -45,7 +45,7 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap, entity_impl};
-use fxa_ir::{Block, Inst, Location, Module, Slot, Symbol, Value};
+use fxa_ir::{Block, Inst, Location, Module, Operand, Slot, Symbol, Value};
 use rustc_hash::FxHashMap;
 
 use crate::conditions::Layout;
@@ -171,6 +171,11 @@ impl Context {
             values,
             result,
         }
+    }
+
+    /// All that branches compare `value` with, and so may narrow it by.
+    pub fn compared_with(&self, value: Value) -> impl Iterator<Item = Operand> {
+        self.layout.compared_with(value)
     }
 
     /// Whether control may leave a block that it reaches by the edge at `way`.

@@ -39,7 +39,7 @@ size_t __fxa_default_bound(void);
 // Tells the user that the call being made has exceeded a bound.
 void __fxa_overrun(void);
 
-// Whether main reads any of its parameters, and whether --unroll was given.
+// How many of its parameters main needs, and whether --unroll was given.
 int __fxa_uses_arguments(void);
 int __fxa_is_unrolled(void);
 

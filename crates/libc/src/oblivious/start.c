@@ -19,7 +19,9 @@ static char **read_arguments(size_t count) {
 
 void OBLIVIOUS(__fxa_start)(void) {
     int count = __fxa_uses_arguments() ? next_length() : 0;
-    char **arguments = __fxa_uses_arguments() ? read_arguments(count) : NULL;
+    // Unrolled code can take their count, as a secret, but cannot loop over them.
+    int needs_text = __fxa_uses_arguments() > __fxa_is_unrolled();
+    char **arguments = needs_text ? read_arguments(count) : NULL;
     __fxa_run_constructors();
     exit(main(count, arguments, arguments + count));
 }

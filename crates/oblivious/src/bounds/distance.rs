@@ -205,8 +205,13 @@ impl Search<'_> {
         let with = |factor| Some(*form.terms.iter().find(|term| *term.1 == factor)?.0);
         let [a, b] =
             [with(1)?, with(-1)?].map(|atom| self.secrets.fact(self.context, self.entry, atom));
-        let (low, high) =
-            self.secrets.pointers.distance(&a, &b).filter(|_| form.terms.len() == 2)?.signed();
+        // Pointers that a program compares are within one object, so no further apart than it is long.
+        let pointers = self.secrets.pointers;
+        let is_shared = form.terms.len() == 2 && !a.is_untracked && !b.is_untracked;
+        let sizes = a.objects().filter(|&it| is_shared && b.objects().any(|other| other == it));
+        let size = i128::from(sizes.map(|it| pointers.objects[it].object.size).max()?);
+        let (low, high) = pointers.distance(&a, &b).map_or((-size, size), Range::signed);
+        let (low, high) = (low.clamp(-size, size), high.clamp(-size, size));
         Some((low + form.rest.0, high + form.rest.1))
     }
 

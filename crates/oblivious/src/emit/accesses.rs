@@ -1,12 +1,11 @@
 //! Loads and stores at public addresses.
 
-use fxa_ir::{Comparison, InstKind, LoadKind, Object, Operand, Operation, Size, Space};
-use fxa_isa::memory_map;
-use fxa_pointers::{Home, Site};
+use fxa_ir::{Comparison, InstKind, LoadKind, Operand, Operation, Size, Space};
+use fxa_pointers::Site;
 
 use super::effects::Failure;
 use super::{Emitter, Kept};
-use crate::secrecy::{Access, Secrecy};
+use crate::secrecy::Secrecy;
 
 impl Emitter<'_, '_> {
     pub(super) fn load(
@@ -82,45 +81,5 @@ impl Emitter<'_, '_> {
             value,
             volatile,
         });
-    }
-
-    fn safe_address(&mut self, access: &Access) -> Operand {
-        let address = self.operand(access.address);
-        if access.may_stray { self.kept_mapped(address, access) } else { address }
-    }
-
-    /// While its guard is off, an access may have any address: null, or far past its array. That does
-    /// no harm, since a store then writes back what it read, but it must not fault. So an address
-    /// where nothing is mapped gives way to one in the access's own object.
-    pub(super) fn kept_mapped(&mut self, address: Operand, access: &Access) -> Operand {
-        if self.secrets.guard(self.id, self.block).is_none() {
-            return address;
-        }
-        let (mut spare, mut regions) = (None, vec![memory_map::DATA]);
-        for place in &access.reach {
-            match self.secrets.pointers.objects[place.object].home {
-                // With its locals out of the stack, most accesses need only one test.
-                _ if self.secrets.can_have_home(place.object) => {
-                    let size = self.secrets.pointers.objects[place.object].object.size;
-                    let mut inside = place.positions.each_between(0, i64::from(size) - 1);
-                    let home = self.program.home(place.object);
-                    spare = spare.or(inside.next().map(|at| Operand::Symbol(home, at as i32)));
-                }
-                Home::Frame(..) => regions = vec![memory_map::DATA, memory_map::STACK],
-                _ => {}
-            }
-        }
-        let spare = spare.unwrap_or_else(|| {
-            let nowhere = self.program.nowhere.get_or_insert_with(|| {
-                super::add_data(self.program.module, "nowhere", Object::opaque(8, 8))
-            });
-            Operand::Symbol(*nowhere, 0)
-        });
-        regions.into_iter().fold(spare, |otherwise, region| {
-            let distance = self.builder.displace(address, region.start.wrapping_neg() as i32);
-            let room = Operand::Word(region.end - region.start - Size::Pair.bytes());
-            let is_mapped = self.compute(Operation::Set(Comparison::LeU), &[distance, room]);
-            self.builder.select(is_mapped, address, otherwise)
-        })
     }
 }

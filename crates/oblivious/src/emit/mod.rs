@@ -7,6 +7,7 @@ mod heap;
 mod instructions;
 mod shadows;
 mod storms;
+mod strays;
 mod turns;
 
 use cranelift_entity::SecondaryMap;

@@ -173,10 +173,18 @@ impl Body {
         Some(&self.function.blocks[block].insts[index].kind)
     }
 
-    /// Whether every edge into `block` gives this parameter the same value, as when both arms of
-    /// an `if` step a counter.
-    pub fn is_unanimous(&self, block: Block, position: usize) -> bool {
-        let mut arguments = self.incoming(block, position);
+    /// Whether the edges into `block` from those that `counts` give this parameter the same value,
+    /// as when both arms of an `if` step a counter.
+    pub fn is_unanimous(
+        &self,
+        block: Block,
+        position: usize,
+        counts: impl Fn(Block) -> bool,
+    ) -> bool {
+        let sources = self.structure.cfg.predecessors(block).iter().filter(|&&from| counts(from));
+        let edges = sources.flat_map(|&from| self.function.blocks[from].terminator.edges());
+        let mut arguments =
+            edges.filter(|edge| edge.to == block).map(|edge| edge.arguments[position]);
         arguments
             .next()
             .is_some_and(|first| arguments.all(|other| self.same(first, other, COMPARED_DEPTH)))

@@ -233,6 +233,13 @@ impl<'a> Secrets<'a> {
         instance.plan.blocks[block].guard.or(instance.guard.map(|guard| guard.cause))
     }
 
+    /// The call of an instance that has no other.
+    pub fn only_call(&self, id: ContextId) -> Option<(ContextId, Site)> {
+        let (caller, _) = self.context(id).call.filter(|_| !self.context(id).is_recursive)?;
+        let (&site, _) = self.context(caller).callees.iter().find(|&(_, &callee)| callee == id)?;
+        Some((caller, site))
+    }
+
     /// The instances that the program calls.
     pub fn live(&self) -> impl DoubleEndedIterator<Item = (ContextId, &Instance)> {
         self.instances.iter().filter(|(_, instance)| instance.is_live)

@@ -99,6 +99,13 @@ fn a_side_not_taken_cannot_branch_on_a_freed_secret() {
 }
 
 #[test]
+fn unrolled_code_takes_the_count_of_arguments_and_names_what_it_cannot() {
+    let main = |body| Scratch::with("p.c", format!("int main(int argc, char **argv) {{ {body} }}"));
+    main("return argc;").fxa("run --unroll p.c -- a b").fails(3, "");
+    main("return *argv[0];").fxa("cc --unroll p.c").fails(1, "`argc` or `argv`");
+}
+
+#[test]
 fn only_what_is_revealed_shapes_the_run() {
     let text = "#include <fxa.h>
         int main(void) {
