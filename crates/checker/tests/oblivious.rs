@@ -70,7 +70,7 @@ fn no_secret_enters_public_memory() {
         ("out t5 1 E[0]", "swp a0 a1 E[0] E[0]"),
         (
             ".oblivious",
-            ".oblivious\n.secret_data 0x10002 0x10004\n.public_data 0x10000\n.bytes 010203",
+            ".oblivious\n.secret_data 0x10002 0x10004\n.public_data 0x10000\n.bytes 01020304",
         ),
     ] {
         assert_eq!(verdict(from, to), Some(Problem::SecretMadePublic), "{to}");
