@@ -7,8 +7,11 @@ use generated_programs::{Failure, Feature, Mode};
 use super::{Sample, Verdict, compare, default_answers, judge, oblivious};
 
 fn check(mode: Mode, seeds: Range<u64>) {
+    let mut features = Feature::ALL.to_vec();
+    // Unrolled code reads only at public positions.
+    features.retain(|&feature| (mode, feature) != (Mode::Unroll, Feature::Input));
     let verdicts =
-        seeds.clone().map(|seed| compare(&Sample::new(seed, Feature::ALL), &mode.compiler(seed).0));
+        seeds.clone().map(|seed| compare(&Sample::new(seed, &features), &mode.compiler(seed).0));
     let refusals = Vec::from_iter(verdicts.filter_map(Result::err));
     assert!(refusals.len() <= seeds.count() / 8, "{refusals:#?}");
 }
