@@ -18,7 +18,7 @@ fn refusal(compiler: &Compiler, before: &str, body: &str) -> Diagnostic {
 
 #[test]
 fn each_obstacle_is_named_at_its_line() {
-    let pass = "int at(int *a, int i) { return a[i]; } int f(int n, int s) { int a[4] = {n, s}; return n ? at(a, s << 24) + f(n - 1, s) : 0; }";
+    let pass = "int f(int n, int s) { int a[2] = {n}, b[2] = {s}; return n ? *(s ? a : b) + f(n - 1, s) : 0; }";
     for (before, body, line, message) in [
         (
             "",
