@@ -4,7 +4,7 @@
 //! addresses in that one object. Any other use lets it escape, and any other value may point into
 //! whatever has escaped. Types play no part.
 
-use cranelift_entity::SecondaryMap;
+use cranelift_entity::{EntitySet, SecondaryMap};
 use fxa_ir::{Function, InstKind, Operand, Operation, Slot, Space, Symbol, Terminator, Value};
 use rustc_hash::FxHashSet;
 
@@ -68,7 +68,12 @@ impl Pointers {
             sums: SecondaryMap::with_capacity(function.values.len()),
             escaped: FxHashSet::default(),
         };
-        pointers.find_roots(function);
+        pointers.find_roots(function, &EntitySet::new());
+        let distances = pointers.distances_between_objects(function);
+        if !distances.is_empty() {
+            pointers.roots.clear();
+            pointers.find_roots(function, &distances);
+        }
         for block in function.blocks.values() {
             for inst in &block.insts {
                 pointers.note_escapes(&inst.kind, inst.result);
@@ -96,10 +101,43 @@ impl Pointers {
         pointers
     }
 
+    /// The values that are computed from the distance between two objects. As an index, one leads out
+    /// of its object and into the other.
+    fn distances_between_objects(&self, function: &Function) -> EntitySet<Value> {
+        let mut found = EntitySet::new();
+        for block in function.blocks.values() {
+            for inst in &block.insts {
+                let (Some(result), InstKind::Compute(operation, operands)) =
+                    (inst.result, &inst.kind)
+                else {
+                    continue;
+                };
+                let is_distance = *operation == Operation::Sub
+                    && self.root(operands[1]) != Root::Unknown
+                    && self.root(operands[0]) != self.root(operands[1]);
+                if is_distance
+                    || operands.iter().any(|it| it.value().is_some_and(|it| found.contains(it)))
+                {
+                    found.insert(result);
+                }
+            }
+            for edge in block.terminator.edges() {
+                for (argument, &parameter) in
+                    edge.arguments.iter().zip(&function.blocks[edge.to].parameters)
+                {
+                    if argument.value().is_some_and(|it| found.contains(it)) {
+                        found.insert(parameter);
+                    }
+                }
+            }
+        }
+        found
+    }
+
     /// Guesses each value's object from its first source, then takes back the guesses that another
     /// source contradicts, and all that were made from those.
-    fn find_roots(&mut self, function: &Function) {
-        let mut guessed = cranelift_entity::EntitySet::new();
+    fn find_roots(&mut self, function: &Function, distances: &EntitySet<Value>) {
+        let mut guessed = EntitySet::new();
         let mut flows = Vec::new();
         let mut note = |this: &mut Self, source: Operand, value: Value| {
             if guessed.insert(value) {
@@ -112,6 +150,10 @@ impl Pointers {
         for block in function.blocks.values() {
             for inst in &block.insts {
                 let Some(result) = inst.result else { continue };
+                if matches!(inst.kind, InstKind::Index { index: Operand::Value(index), .. } if distances.contains(index))
+                {
+                    continue;
+                }
                 for_each_source(&inst.kind, |source| note(self, source, result));
             }
             for edge in block.terminator.edges() {
@@ -150,7 +192,10 @@ impl Pointers {
             | InstKind::Clear { .. }
             | InstKind::Compute(Operation::Set(_), _) => {}
             InstKind::Store { value, .. } => self.escape(value),
-            InstKind::Index { index, .. } => self.escape(index),
+            InstKind::Index { base, index, .. } => {
+                self.escape(index);
+                result.into_iter().for_each(|result| self.flow(base, result));
+            }
             InstKind::Compute(Operation::Sub, ref operands)
                 if self.root(operands[0]) == self.root(operands[1]) => {}
             InstKind::Call(ref call) if call.direct().is_some() => {
