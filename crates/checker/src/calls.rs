@@ -9,18 +9,18 @@ use fxa_program::{Convention, OffsetVar, Program};
 use crate::state::{Fact, Nominal, State};
 use crate::stripes::Stripes;
 use crate::trailers::{Origin, Tie, TrailerSets};
-use crate::{Place, Problem, Violation};
+use crate::{Problem, Storage, Violation};
 
 /// One side of a convention. Each place is where a trailer set meets.
 #[derive(Clone, Default)]
-pub struct Terms(BTreeMap<Place, (OffsetVar, Origin)>);
+pub struct Terms(BTreeMap<Storage, (OffsetVar, Origin)>);
 
 impl Terms {
     fn new(convention: &Convention, trailers: &mut TrailerSets) -> Self {
         let registers =
-            convention.registers.iter().map(|&(r, offset)| (Place::Register(r), offset));
+            convention.registers.iter().map(|&(r, offset)| (Storage::Register(r), offset));
         let cells =
-            convention.cells.iter().map(|&(address, offset)| (Place::Cell(address), offset));
+            convention.cells.iter().map(|&(address, offset)| (Storage::Cell(address), offset));
         Self(
             registers
                 .chain(cells)
@@ -44,18 +44,18 @@ impl Terms {
     /// Adds to `state` what these terms promise, with `sp` this far from where it entered.
     pub fn assume(&self, state: &mut State, stack: i32) {
         for (&place, &(offset, origin)) in &self.0 {
-            let is_stack = place == Place::Register(Register::SP);
+            let is_stack = place == Storage::Register(Register::SP);
             let nominal = if is_stack { Nominal::Stack(stack) } else { Nominal::Unknown };
             state.set(place, Some(Fact { offset, origin, nominal }));
         }
     }
 
-    pub fn has(&self, place: Place) -> bool {
+    pub fn has(&self, place: Storage) -> bool {
         self.0.contains_key(&place)
     }
 
-    pub fn cells(&self) -> impl Iterator<Item = (&Place, &(OffsetVar, Origin))> {
-        self.0.range(Place::Cell(0)..)
+    pub fn cells(&self) -> impl Iterator<Item = (&Storage, &(OffsetVar, Origin))> {
+        self.0.range(Storage::Cell(0)..)
     }
 
     /// Adds the terms of another function that the same instruction may reach.
@@ -119,7 +119,7 @@ impl Calls {
                     .get_or_insert_with(|| Contract { returns_twice: false, ..contract.clone() });
                 all.entry.merge(&contract.entry, trailers).map_err(at_start)?;
                 all.exit.0.retain(|&place, _| {
-                    matches!(place, Place::Cell(_)) || contract.exit.has(place)
+                    matches!(place, Storage::Cell(_)) || contract.exit.has(place)
                 });
                 // Another function that the call reaches may leave these cells as they came.
                 let cells = |terms: &Terms| {
@@ -192,8 +192,8 @@ fn starting_state(
     stripes: &Stripes,
     trailers: &mut TrailerSets,
 ) -> Result<State, Violation> {
-    let registers = Register::all().map(|r| (Place::Register(r), Program::starting_word(r)));
-    let cells = program.cells.iter().map(|cell| (Place::Cell(cell.address), cell.word));
+    let registers = Register::all().map(|r| (Storage::Register(r), Program::starting_word(r)));
+    let cells = program.cells.iter().map(|cell| (Storage::Cell(cell.address), cell.word));
     let mut state = State::default();
     for (place, word) in registers.chain(cells) {
         let offset = crate::step::sole_variable(word).map_err(|problem| problem.at(0))?;

@@ -12,7 +12,7 @@ use crate::state::{Fact, Nominal, State};
 use crate::step::{FRAME_REACH, apply_constants, bare_variable, plain_places};
 use crate::stripes::Stripes;
 use crate::trailers::{Tie, TrailerSets};
-use crate::{Place, Problem, Violation};
+use crate::{Problem, Storage, Violation};
 
 pub fn check_routine(
     program: &Program,
@@ -25,7 +25,7 @@ pub fn check_routine(
     routine.contract.entry.assume(&mut state, 0);
     if let Ok(link) = state.register(Register::RA) {
         state.set(
-            Place::Register(Register::RA),
+            Storage::Register(Register::RA),
             Some(Fact { nominal: Nominal::ReturnAddress, ..link }),
         );
     }
@@ -76,9 +76,9 @@ struct Walker<'a> {
     known: FxHashMap<Pc, State>,
     pending: BTreeSet<Pc>,
     /// Frame words that are relied on after a call that returns twice.
-    saved: BTreeSet<Place>,
+    saved: BTreeSet<Storage>,
     /// Frame words that get anything other than the return address, and where.
-    overwritten: BTreeMap<Place, Pc>,
+    overwritten: BTreeMap<Storage, Pc>,
 }
 
 impl Walker<'_> {
@@ -114,14 +114,14 @@ impl Walker<'_> {
             return self.garbled(pc, state).map(Some);
         }
         apply_constants(pc, instruction, state, self.trailers)?;
-        let registers = |register: Register, width| register.words(width).map(Place::Register);
+        let registers = |register: Register, width| register.words(width).map(Storage::Register);
         let [first, second, _] = instruction.operands;
         match instruction.op {
             Op::Move(width) => {
                 self.copy(pc, state, registers(first, width), registers(instruction.result, width))
             }
             Op::Load(Width::Word) if let Some(fact) = self.stripes.indexed_load(pc, state) => {
-                fact.map(|fact| state.set(Place::Register(instruction.result), Some(fact)))
+                fact.map(|fact| state.set(Storage::Register(instruction.result), Some(fact)))
             }
             Op::Load(width) => {
                 let from = plain_places(instruction, width, state)?;
@@ -157,16 +157,16 @@ impl Walker<'_> {
         &mut self,
         pc: Pc,
         state: &mut State,
-        from: impl Iterator<Item = Place>,
-        to: impl Iterator<Item = Place>,
+        from: impl Iterator<Item = Storage>,
+        to: impl Iterator<Item = Storage>,
     ) -> Result<(), Problem> {
         // Pairs start at even registers, so one half is never written before it is read.
         for (from, to) in from.zip(to) {
             let fact = state.get(from)?;
-            if matches!(to, Place::Frame(_)) && fact.nominal != Nominal::ReturnAddress {
+            if matches!(to, Storage::Frame(_)) && fact.nominal != Nominal::ReturnAddress {
                 self.overwritten.insert(to, pc);
             }
-            if matches!(to, Place::Cell(_)) && !self.routine.contract.entry.has(to) {
+            if matches!(to, Storage::Cell(_)) && !self.routine.contract.entry.has(to) {
                 return Err(Problem::UnknownAddress);
             }
             self.stripes.note_store(to, fact.offset, fact.origin, self.trailers);
@@ -186,7 +186,7 @@ impl Walker<'_> {
             let [origin, twin] = loads.map(|load| self.trailers.write(load, 0, offset));
             self.trailers.join(origin, twin);
             state.set(
-                Place::Register(register),
+                Storage::Register(register),
                 Some(Fact { offset, origin, nominal: Nominal::Outcome }),
             );
             return Ok(join);
@@ -216,7 +216,7 @@ impl Walker<'_> {
         if contract.returns_twice {
             state.frame.retain(|_, fact| fact.nominal == Nominal::ReturnAddress);
             state.cells = Default::default();
-            self.saved.extend(state.frame.facts().map(|(at, _)| Place::Frame(at as i32)));
+            self.saved.extend(state.frame.facts().map(|(at, _)| Storage::Frame(at as i32)));
         }
         state.forget_registers();
         contract.exit.assume(state, stack);
@@ -236,7 +236,7 @@ impl Walker<'_> {
             (Nominal::Stack(0), Nominal::ReturnAddress) => &self.routine.contract.exit,
             // Both came from memory, as in `longjmp`.
             (Nominal::Unknown, Nominal::Unknown) => {
-                if !self.calls.second_return().has(Place::Register(Register::SP)) {
+                if !self.calls.second_return().has(Storage::Register(Register::SP)) {
                     self.go_nowhere(state);
                 }
                 self.calls.second_return()

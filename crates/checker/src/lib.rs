@@ -33,7 +33,7 @@ mod trailers;
 use fxa_program::Program;
 
 pub use crate::oblivious::{check_oblivious, check_reveals};
-pub use crate::problem::{Place, Problem, Violation};
+pub use crate::problem::{Problem, Storage, Violation};
 
 /// Checks a valid program.
 pub fn check(program: &Program) -> Result<(), Violation> {

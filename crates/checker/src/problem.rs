@@ -17,7 +17,7 @@ pub struct Violation {
 
 /// Somewhere that holds a word whose offset the checker follows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Place {
+pub enum Storage {
     /// A register.
     Register(Register),
     /// Plain memory, this many bytes from the stack pointer as the function entered.
@@ -26,7 +26,7 @@ pub enum Place {
     Cell(u32),
 }
 
-impl fmt::Display for Place {
+impl fmt::Display for Storage {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Register(register) => write!(f, "`{register}`"),
@@ -45,7 +45,7 @@ pub enum Problem {
     NotUniform(Form),
     /// A place is read before it is written, or after paths that disagree on its offset.
     #[error("{0} has no one offset here: it is unwritten, or a path lacks a trailer")]
-    NoOffset(Place),
+    NoOffset(Storage),
     /// A constant does not take off the offsets that reach it.
     #[error("the constant E[{found}] does not cancel the offset {reaching}")]
     DoesNotCancel {
@@ -64,7 +64,7 @@ pub enum Problem {
     #[error("{place} is under {found}, where the convention has {agreed}")]
     BreaksConvention {
         /// The place.
-        place: Place,
+        place: Storage,
         /// Its offset.
         found: OffsetVar,
         /// What the other side expects.
@@ -72,16 +72,16 @@ pub enum Problem {
     },
     /// Functions that one indirect call may reach expect different offsets.
     #[error("functions whose address is taken disagree on the offset of {0}")]
-    ConventionsDiffer(Place),
+    ConventionsDiffer(Storage),
     /// A plain access whose word cannot be told, or that is not the function's to touch.
     #[error("this plain access is not to a known word of the function's own")]
     UnknownAddress,
     /// A load at a run-time address could meet two offsets.
     #[error("{0} is not under the offset of the rest of its stripe")]
-    LeavesStripe(Place),
+    LeavesStripe(Storage),
     /// A store could change what a second return, as from `setjmp`, relies on.
     #[error("{0} must last until a second return, but is written again")]
-    OverwritesSaved(Place),
+    OverwritesSaved(Storage),
     /// A call or return with the stack pointer or the return address astray.
     #[error("the stack pointer or the return address is not as the function received it")]
     Unbalanced,

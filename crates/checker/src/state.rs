@@ -5,7 +5,7 @@ use fxa_program::OffsetVar;
 
 use crate::memory::Memory;
 use crate::trailers::{Origin, TrailerSets};
-use crate::{Place, Problem};
+use crate::{Problem, Storage};
 
 /// What is known of a word.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -62,24 +62,24 @@ pub struct State {
 }
 
 impl State {
-    pub fn get(&self, place: Place) -> Result<Fact, Problem> {
+    pub fn get(&self, place: Storage) -> Result<Fact, Problem> {
         match place {
-            Place::Register(register) => self.registers[register.index()],
-            Place::Frame(displacement) => self.frame.get(displacement as u32),
-            Place::Cell(address) => self.cells.get(address),
+            Storage::Register(register) => self.registers[register.index()],
+            Storage::Frame(displacement) => self.frame.get(displacement as u32),
+            Storage::Cell(address) => self.cells.get(address),
         }
         .ok_or(Problem::NoOffset(place))
     }
 
     pub fn register(&self, register: Register) -> Result<Fact, Problem> {
-        self.get(Place::Register(register))
+        self.get(Storage::Register(register))
     }
 
-    pub fn set(&mut self, place: Place, fact: Option<Fact>) {
+    pub fn set(&mut self, place: Storage, fact: Option<Fact>) {
         match place {
-            Place::Register(register) => self.registers[register.index()] = fact,
-            Place::Frame(displacement) => self.frame.set(displacement as u32, fact),
-            Place::Cell(address) => self.cells.set(address, fact),
+            Storage::Register(register) => self.registers[register.index()] = fact,
+            Storage::Frame(displacement) => self.frame.set(displacement as u32, fact),
+            Storage::Cell(address) => self.cells.set(address, fact),
         }
     }
 

@@ -5,7 +5,7 @@ use fxa_program::{Constant, Form, OffsetVar};
 
 use crate::state::{Fact, Nominal, State};
 use crate::trailers::TrailerSets;
-use crate::{Place, Problem};
+use crate::{Problem, Storage};
 
 /// The one variable of a form that is `variable + number`.
 pub fn sole_variable(form: Form) -> Result<OffsetVar, Problem> {
@@ -81,7 +81,7 @@ pub fn apply_constants(
         }
     }
     for (register, fact) in written.into_iter().flatten() {
-        state.set(Place::Register(register), Some(fact));
+        state.set(Storage::Register(register), Some(fact));
     }
     Ok(())
 }
@@ -91,16 +91,16 @@ pub fn plain_places(
     instruction: &Instruction<Constant>,
     width: Width,
     state: &State,
-) -> Result<impl Iterator<Item = Place> + use<>, Problem> {
+) -> Result<impl Iterator<Item = Storage> + use<>, Problem> {
     let base = state.register(instruction.operands[0])?.nominal;
     let first = base.plus(instruction.constants[0].form.nominal);
     let place = |address| match address {
         // Above the entry stack pointer lies the caller's frame.
         Nominal::Stack(at) if at % 4 == 0 && (-FRAME_REACH..0).contains(&at) => {
-            Ok(Place::Frame(at))
+            Ok(Storage::Frame(at))
         }
         Nominal::Number(at) if at % 4 == 0 && fxa_isa::memory_map::DATA.contains(&at) => {
-            Ok(Place::Cell(at))
+            Ok(Storage::Cell(at))
         }
         _ => Err(Problem::UnknownAddress),
     };

@@ -6,17 +6,17 @@ use rustc_hash::FxHashMap;
 
 use crate::state::{Fact, Nominal, State};
 use crate::trailers::{Origin, Tie, TrailerSets};
-use crate::{Place, Problem};
+use crate::{Problem, Storage};
 
 pub struct Stripes<'a> {
     program: &'a Program,
-    of_cell: FxHashMap<Place, u32>,
+    of_cell: FxHashMap<Storage, u32>,
 }
 
 impl<'a> Stripes<'a> {
     pub fn new(program: &'a Program) -> Self {
         let members = |(number, cells): (u32, &'a Vec<u32>)| {
-            cells.iter().map(move |&cell| (Place::Cell(cell), number))
+            cells.iter().map(move |&cell| (Storage::Cell(cell), number))
         };
         Self { program, of_cell: (0..).zip(&program.stripes).flat_map(members).collect() }
     }
@@ -24,7 +24,7 @@ impl<'a> Stripes<'a> {
     /// The writes of a storm over one stripe may all use one variable.
     pub fn note_store(
         &self,
-        place: Place,
+        place: Storage,
         offset: OffsetVar,
         origin: Origin,
         trailers: &mut TrailerSets,
@@ -40,7 +40,7 @@ impl<'a> Stripes<'a> {
         let loads = &self.program.indexed_loads;
         let (_, stripe) = loads[loads.binary_search_by_key(&pc, |load| load.0).ok()?];
         let mut places =
-            self.program.stripes[stripe as usize].iter().map(|&cell| Place::Cell(cell));
+            self.program.stripes[stripe as usize].iter().map(|&cell| Storage::Cell(cell));
         let first = state.get(places.next()?);
         Some(first.and_then(|first| {
             match places.find(|&place| state.get(place).map(|fact| fact.offset) != Ok(first.offset))
