@@ -41,6 +41,8 @@ int main(void) {
     int *other = (int *)(link ^ (uintptr_t)(in[1] & 1 ? left : right));
     other[in[2] & 1] += in[3];
     *rebuilt(left) ^= in[4];
+    uintptr_t distance = (uintptr_t)rebuilt(right) - (uintptr_t)pool;
+    *(int *)((uintptr_t)pool + distance) += in[5];
     put(left[0] + 2 * left[1] + 3 * right[0] + 4 * right[1]);
 
     char *label = items[in[2] & 1].label;

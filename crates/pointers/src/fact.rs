@@ -88,9 +88,9 @@ impl Fact {
         parts: impl IntoIterator<Item = &'a Self>,
     ) -> Self {
         let mut made = Self::computed(range, origins);
-        for part in parts.into_iter().filter(|part| part.has_provenance()) {
+        for part in parts {
             made.lacks_origin |= part.lacks_origin;
-            made.is_derived = true;
+            made.is_derived |= part.has_provenance();
         }
         made.trim_origins();
         made
