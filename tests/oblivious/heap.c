@@ -26,6 +26,14 @@ static int through_scratch(int count, int key) {
     return result;
 }
 
+// One storm over blocks of the heap and of the stack, which lie far apart.
+static int through_any(int count, int key) {
+    int *first = calloc(2, sizeof *first), *second = calloc(2, sizeof *second), third[count];
+    third[1] = 0;
+    (key % 3 == 0 ? first : key % 3 == 1 ? second : third)[1] = 1;
+    return first[1] + 2 * second[1] + 4 * third[1];
+}
+
 int main(void) {
     enum { COUNT = 11 };
     unsigned char keys[COUNT];
@@ -44,6 +52,7 @@ int main(void) {
             list = node;
         }
     }
+    counts[0] += through_any(2, keys[0]);
     fxa_write(counts, 5 * sizeof *counts);
 #pragma fxa bound 11
     for (struct node *node = list; node; node = node->next)

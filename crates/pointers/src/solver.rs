@@ -43,8 +43,9 @@ pub struct Solver<'a> {
     pub writes_exposed: bool,
     /// How often a context has turned out recursive, or an allocated block larger.
     pub revisions: usize,
-    /// The latest object for each call in the user's code that allocates, and how many contexts do.
-    by_site: FxHashMap<Option<Location>, ObjectId>,
+    /// The latest object for each allocator and each call in the user's code that leads to it.
+    by_site: FxHashMap<(Symbol, Option<Location>), ObjectId>,
+    /// How many contexts allocate.
     allocations: usize,
 }
 
@@ -119,7 +120,7 @@ impl Solver<'_> {
         let path = std::iter::successors(contexts[id].call, |&(caller, _)| contexts[caller].call);
         let is_outside =
             |&(caller, _): &(ContextId, _)| !self.module.is_library(contexts[caller].function);
-        let site = path.filter(is_outside).map(|(_, at)| at).next();
+        let site = (contexts[id].function, path.filter(is_outside).map(|(_, at)| at).next());
         let shared = self.by_site.get(&site).filter(|_| self.allocations >= MOST_ALLOCATIONS_APART);
         let object = shared.copied().unwrap_or_else(|| {
             let (home, object) = (Home::Allocated(id), Object::opaque(0, 1));

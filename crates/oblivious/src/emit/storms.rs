@@ -7,6 +7,7 @@ use fxa_storms::{Keyed, Region};
 use super::heap::BLOCK_ALIGNMENT;
 use super::{Emitter, MARGIN};
 use crate::Problem;
+use crate::library::Allocator;
 use crate::secrecy::{Access, Cause};
 
 /// A storm from a public address is taken over one on allocated blocks, whose size only the run
@@ -68,10 +69,14 @@ impl Emitter<'_, '_> {
         let is_allocated =
             |place: &&Reached| matches!(objects[place.object].home, Home::Allocated(_));
         let (blocks, places): (Vec<_>, Vec<_>) = places.into_iter().partition(is_allocated);
-        // The blocks of many objects lie among each other, so one sweep over all of them costs least.
-        let together = if blocks.len() > 2 { blocks.len() } else { 1 };
-        let mut regions =
-            Vec::from_iter(blocks.chunks(together).map(|all| self.blocks_of(all, access.bytes)));
+        let is_on_stack = |place: &&Reached| matches!(objects[place.object].home, Home::Allocated(id) if self.secrets.instances[id].allocator == Some(Allocator::Stack));
+        let (stack, heap): (Vec<_>, Vec<_>) = blocks.into_iter().partition(is_on_stack);
+        let mut regions = Vec::new();
+        for blocks in [stack, heap] {
+            // One allocator's blocks lie among each other, so for many objects one sweep costs least.
+            let together = if blocks.len() > 2 { blocks.len() } else { 1 };
+            regions.extend(blocks.chunks(together).map(|all| self.blocks_of(all, access.bytes)));
+        }
         for place in places {
             if self.secrets.can_have_home(place.object) {
                 let (home, size) =
